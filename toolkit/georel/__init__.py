@@ -1,0 +1,90 @@
+"""Reliability-based design of foundations. Units are kN, m, kPa, kN/m³ and degrees; failure is g <= 0."""
+
+from georel.errors import ConvergenceError, GeorelError, GeorelWarning, InputError
+from georel.files.ags import read_ags_group
+from georel.files.bundled import data_path
+from georel.files.columns import Columns
+from georel.files.databases import read_capacity_tests, read_footings, read_lab_values, read_pier_tests
+from georel.files.load_records import read_load_tests
+from georel.files.soundings import read_cpt
+from georel.files.tables import read_table
+from georel.fitting.bias import bias_statistics, total_bias, total_cov
+from georel.fitting.distributions import fit_distributions, fit_lower_tail
+from georel.fitting.goodness import chi_square_critical, chi_square_p
+from georel.fitting.regression import fit_regression, select_terms
+from georel.foundations.aggregate_piers import PIER_TERMS, aggregate_pier_capacity
+from georel.foundations.axial_pile import AxialPile, ShaftLayer
+from georel.foundations.bearing import THEORIES, bearing_capacity, bearing_terms
+from georel.foundations.cpt import Cpt
+from georel.foundations.design_formats import (
+    DesignFormat,
+    Factors,
+    asd,
+    check_design,
+    eurocode7,
+    lrfd,
+    partial_factor,
+    required_width,
+)
+from georel.foundations.footing_grid import FootingGrid, updated_pocket_probability
+from georel.foundations.icp import IcpClay, IcpSand, icp_capacity
+from georel.foundations.load_criteria import (
+    davisson_load,
+    log_log_load,
+    minimum_slope_load,
+    settlement_ratio_load,
+    two_slope_load,
+)
+from georel.foundations.load_curves import CURVE_MODELS, fit_load_curve
+from georel.foundations.load_test import LoadTest
+from georel.foundations.settlement import (
+    ClayLayer,
+    SandLayer,
+    consolidation_strain,
+    footing_settlement,
+    modulus_from_cpt,
+    modulus_from_spt,
+    stress_increase,
+)
+from georel.foundations.springs import api_clay, api_sand, api_toe, linear_curve, tabulated_curve
+from georel.reliability.analyze import analyze
+from georel.reliability.calibration import achieved_beta, calibrate
+from georel.reliability.design_equation import Load, Resistance
+from georel.reliability.distributions import (
+    Gamma,
+    Gumbel,
+    Logistic,
+    Lognormal,
+    Normal,
+    Uniform,
+    Weibull,
+    random_variable,
+)
+from georel.reliability.form import design_points, form
+from georel.reliability.importance import importance_sampling
+from georel.reliability.monte_carlo import monte_carlo
+from georel.reliability.probability import beta_from_pf, convert_beta, pf_from_beta
+from georel.reliability.problem import Problem
+from georel.reliability.response_surface import response_surface
+from georel.reliability.sorm import sorm
+from georel.reliability.subset import subset_simulation
+from georel.reliability.systems import parallel, series
+from georel.reliability.variables import RandomVariable, from_scipy
+
+__all__ = [
+    "AxialPile", "CURVE_MODELS", "ClayLayer", "Columns", "ConvergenceError", "Cpt", "DesignFormat",
+    "Factors", "FootingGrid", "Gamma", "GeorelError", "GeorelWarning", "Gumbel", "IcpClay", "IcpSand",
+    "InputError", "Load", "LoadTest", "Logistic", "Lognormal", "Normal", "PIER_TERMS", "Problem",
+    "RandomVariable", "Resistance", "SandLayer", "ShaftLayer", "THEORIES", "Uniform", "Weibull",
+    "achieved_beta", "aggregate_pier_capacity", "analyze", "api_clay", "api_sand", "api_toe", "asd",
+    "bearing_capacity", "bearing_terms", "beta_from_pf", "bias_statistics", "calibrate", "check_design",
+    "chi_square_critical", "chi_square_p", "consolidation_strain", "convert_beta", "data_path",
+    "davisson_load", "design_points", "eurocode7", "fit_distributions", "fit_load_curve", "fit_lower_tail",
+    "fit_regression", "footing_settlement", "form", "from_scipy", "icp_capacity", "importance_sampling",
+    "linear_curve", "log_log_load", "lrfd", "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt",
+    "monte_carlo", "parallel", "partial_factor", "pf_from_beta", "random_variable", "read_ags_group",
+    "read_capacity_tests", "read_cpt", "read_footings", "read_lab_values", "read_load_tests",
+    "read_pier_tests", "read_table", "required_width", "response_surface", "select_terms", "series",
+    "settlement_ratio_load", "sorm", "stress_increase", "subset_simulation", "tabulated_curve",
+    "total_bias", "total_cov", "two_slope_load", "updated_pocket_probability",
+]  # fmt: skip

@@ -1,0 +1,3 @@
+from georel.runner.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Random variables, problems and the solvers for them. Nothing here knows about soil."""

@@ -1,0 +1,77 @@
+"""The design equation φ ΣR = ΣγQ, in terms of biases (real value over nominal value)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from georel import checks
+from georel.checks import Array, Numbers
+from georel.errors import InputError
+from georel.reliability.variables import RandomVariable
+
+
+@dataclass(frozen=True)
+class Resistance:
+    """A resistance's bias, and its nominal size relative to the other resistances."""
+
+    bias: RandomVariable | float
+    _: KW_ONLY
+    share: Numbers = 1.0
+
+
+@dataclass(frozen=True)
+class Load:
+    """A load's bias, its load factor, and its nominal size relative to the other loads."""
+
+    bias: RandomVariable | float
+    _: KW_ONLY
+    factor: Numbers = 1.0
+    share: Numbers = 1.0
+
+
+@dataclass(frozen=True)
+class Term:
+    """A bias times its share of the nominal total."""
+
+    bias: RandomVariable | None
+    mean: Numbers
+    std: Numbers
+    share: Numbers
+
+    def at(self, u: Array) -> Numbers:
+        return self.share * (self.mean + 0 * u if self.bias is None else self.bias.from_normal(u))
+
+
+class DesignEquation:
+    """With both nominal totals scaled to 1, a design with safety factor FS fails when FS·R <= Q."""
+
+    def __init__(self, resistances: Mapping[str, Resistance], loads: Mapping[str, Load], other: Numbers) -> None:
+        self.resistances = _terms("resistances", resistances, Resistance)
+        self.loads = _terms("loads", loads, Load)
+        self.terms = [*self.resistances, *self.loads]
+        factors = [checks.positive(f"The factor of {name}", load.factor) for name, load in loads.items()]
+        inputs = [value for term in self.terms for value in (term.mean, term.std, term.share)]
+        self.shape = checks.common_shape("a calibration", other, *factors, *inputs)
+        self.load_factor = sum(factor * term.share for factor, term in zip(factors, self.loads, strict=True))
+        if not np.all(sum(term.std * term.share for term in self.terms) > 0):
+            raise InputError("A calibration needs at least one random bias with a share above 0.")
+
+    def totals(self, u: Array) -> tuple[Numbers, Numbers]:
+        """R and Q, where u has a leading axis for the terms and ends with axes that match the table's."""
+        values = [term.at(row) for term, row in zip(self.terms, u, strict=True)]
+        return sum(values[: len(self.resistances)]), sum(values[len(self.resistances) :])
+
+
+def _terms(label: str, items: Mapping[str, Resistance | Load], kind: type) -> Sequence[Term]:
+    if not isinstance(items, Mapping) or not items or not all(isinstance(v, kind) for v in items.values()):
+        raise InputError(f"{label} must be a dict of one or more {kind.__name__} objects, got {items!r:.120}.")
+    shares = [checks.non_negative(f"The share of {name}", item.share) for name, item in items.items()]
+    checks.common_shape(f"the shares of the {label}", *shares)
+    total = checks.positive(f"The total share of the {label}", sum(shares))
+    terms = []
+    for (name, item), share in zip(items.items(), shares, strict=True):
+        bias = item.bias if isinstance(item.bias, RandomVariable) else None
+        mean = checks.positive(f"The mean bias of {name}", bias.mean if bias else item.bias)
+        terms.append(Term(bias, mean, bias.std if bias else 0.0, share / total))
+    return terms

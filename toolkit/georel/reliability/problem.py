@@ -1,0 +1,114 @@
+"""A limit state with its variables, and the map between physical and standard normal space."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from georel import checks
+from georel.checks import Array
+from georel.errors import InputError
+from georel.reliability.nataf import Correlation, correlation_root
+from georel.reliability.variables import RandomVariable
+from georel.summary import Summarised
+
+
+class Problem(Summarised):
+    """Failure is `limit_state(**variables) <= 0`.
+
+    The function gets one keyword array for each random variable, or one number at a time with
+    `vectorized=False`. A plain number among the variables is a constant. `correlation` maps pairs of
+    names to the Pearson correlation of the physical variables.
+    """
+
+    def __init__(
+        self,
+        limit_state: Callable[..., Any],
+        variables: Mapping[str, RandomVariable | float],
+        *,
+        correlation: Correlation | None = None,
+        vectorized: bool = True,
+    ) -> None:
+        if not isinstance(variables, Mapping) or not isinstance(correlation, Mapping | None):
+            raise InputError("Give variables as {'R': variable, ...} and correlation as {('R', 'Q'): 0.3, ...}.")
+        _check_arguments(limit_state, variables)
+        self.limit_state, self.vectorized = limit_state, vectorized
+        self.variables = dict(variables)
+        self.random = {name: item for name, item in variables.items() if isinstance(item, RandomVariable)}
+        self.constants = {name: item for name, item in variables.items() if name not in self.random}
+        for name, item in variables.items():
+            if not isinstance(item, RandomVariable | int | float | np.number):
+                raise InputError(
+                    f"Variable {name} must be a random variable or a number, got {item!r:.80}. "
+                    "Wrap a scipy distribution in from_scipy()."
+                )
+            if not isinstance(item, RandomVariable):
+                checks.finite(f"Constant {name}", item)
+            elif np.ndim(item.mean) or np.ndim(item.std):
+                raise InputError(f"Variable {name} must have one mean and one std, got {item}.")
+        if not self.random:
+            raise InputError("A problem needs at least one random variable; all of these are constants.")
+        self.names = list(self.random)
+        self.correlation = dict(correlation or {})
+        self._root = correlation_root(self.random, self.correlation) if self.correlation else None
+
+    def to_physical(self, u: Array) -> dict[str, Any]:
+        """Physical values at points of standard normal space, given with a row for each point."""
+        rows = u.T if self._root is None else self._root @ u.T
+        return {name: item.from_normal(row) for (name, item), row in zip(self.random.items(), rows, strict=True)}
+
+    def to_normal(self, point: Mapping[str, float]) -> Array:
+        """One physical point in standard normal space."""
+        if missing := [name for name in self.names if name not in point]:
+            raise InputError(f"A point needs a value for each of {self.names}; {missing} missing.")
+        z = np.array([item.to_normal(point[name]) for name, item in self.random.items()])
+        if not np.isfinite(z).all():
+            raise InputError(f"The point {dict(point)} lies outside the range of its variables.")
+        return z if self._root is None else np.linalg.solve(self._root, z)
+
+    def evaluate(self, values: Mapping[str, Array]) -> Array:
+        """g at physical values: one array of equal length for each random variable."""
+        size = len(values[self.names[0]])
+        try:
+            with np.errstate(all="ignore"):  # solvers report NaN themselves, with the point that gave it
+                if self.vectorized:
+                    g = self.limit_state(**values, **self.constants)
+                else:
+                    g = [self._at({name: float(values[name][i]) for name in values}) for i in range(size)]
+        except (TypeError, ValueError) as error:
+            if self.vectorized and any(hint in str(error) for hint in ("truth value", "to Python scalars")):
+                raise InputError(f"The limit state cannot take arrays ({error}). Pass vectorized=False.") from error
+            raise
+        g = np.asarray(g)
+        if g.shape != (size,) or g.dtype.kind not in "fiu":
+            raise InputError(
+                f"The limit state must return one real number for each of the {size} points (a margin such as "
+                f"R - Q), got shape {g.shape} of {g.dtype}. For a scalar function pass vectorized=False."
+            )
+        return g.astype(float, copy=False)
+
+    def _at(self, point: dict[str, float]) -> Any:
+        try:
+            return self.limit_state(**point, **self.constants)
+        except ValueError as error:
+            if "math domain" in str(error) or "expected a" in str(error):
+                return np.nan  # the math module raises where NumPy returns NaN
+            raise
+
+    def summary(self) -> tuple[str, dict[str, Any]]:
+        pairs = {f"ρ({a}, {b})": value for (a, b), value in self.correlation.items()}
+        return "Problem", {**self.variables, **pairs}
+
+
+def _check_arguments(limit_state: Callable[..., Any], names: Collection[str]) -> None:
+    if not callable(limit_state):
+        raise InputError(f"The limit state must be a function, got {limit_state!r}.")
+    signature = inspect.signature(limit_state)
+    try:
+        signature.bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise InputError(
+            f"The limit state takes ({', '.join(signature.parameters)}) but the variables are "
+            f"({', '.join(map(str, names))}): {error}."
+        ) from None
