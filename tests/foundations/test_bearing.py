@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+
+import georel as gr
+
+SAND = {"width": 2, "length": 2, "depth": 1, "cohesion": 0, "friction_angle": 35, "unit_weight": 17}
+C_PHI = {"width": 2, "length": 3, "depth": 1.5, "cohesion": 10, "friction_angle": 30, "unit_weight": 18}
+STRIP = {"width": 1.5, "depth": 1, "cohesion": 0, "friction_angle": 32, "unit_weight": 18}
+CLAY = {"width": 2, "length": 2, "depth": 1, "cohesion": 50, "friction_angle": 0, "unit_weight": 18}
+LOADS = {"dead_load": 1000, "live_load": 400}
+
+
+@pytest.mark.parametrize(
+    ("theory", "expected"),
+    [
+        ("terzaghi", (1337.2, 1353.8, 882.3, 388.5)),  # geolysis 0.24.1, which rounds its factors
+        ("meyerhof", (1797.05, 1587.62, 800.417, 357.24)),  # geofound 1.1.4
+        ("hansen", (1350.10, 1556.08, 774.605, 386.4)),  # geofound; geoeq 0.1.3 for clay
+        ("vesic", (1574.80, 1684.03, 901.886, 386.4)),  # geoeq
+    ],
+)
+def test_matches_other_programs(theory, expected):
+    computed = [gr.bearing_capacity(theory, **footing) for footing in (SAND, C_PHI, STRIP, CLAY)]
+    assert computed[:3] == pytest.approx(expected[:3], rel=3e-4)
+    assert computed[3] == pytest.approx(expected[3], rel=2.5e-3)  # they use Nc = 5.7 and 5.14
+
+
+@pytest.mark.parametrize("theory", gr.THEORIES)
+def test_continuous_and_rising_from_zero_friction(theory):
+    q = gr.bearing_capacity(theory, **CLAY | {"friction_angle": np.array([0, 1e-14, 1e-7, 9.999999, 10, 20])})
+    assert q[:3] == pytest.approx(q[0], rel=1e-7) and q[3] == pytest.approx(q[4]) and q[2] < q[3] < q[5]
+    assert gr.bearing_terms(theory, **CLAY).factors["Nc"] == pytest.approx(
+        1 + 1.5 * np.pi if theory == "terzaghi" else 2 + np.pi
+    )
+
+
+def test_water_table_limits():
+    def capacity(**changes):
+        return gr.bearing_capacity("vesic", **SAND | changes)
+
+    assert capacity(water_depth=0) == pytest.approx(capacity(unit_weight=17 - 9.81))
+    assert capacity(water_depth=3) == pytest.approx(capacity())
+    assert capacity(water_depth=2) == pytest.approx((capacity(water_depth=1) + capacity()) / 2)
+
+
+def test_eccentric_load_acts_on_the_effective_footing():
+    surface = C_PHI | {"depth": 0}
+    eccentric = gr.bearing_terms("hansen", **surface, length_eccentricity=0.75)
+    assert eccentric.resistance == pytest.approx(
+        gr.bearing_terms("hansen", **surface | {"width": 1.5, "length": 2}).resistance
+    )
+    circle = gr.bearing_terms("vesic", **STRIP | {"width": 2}, shape="circle", eccentricity=0.5)
+    assert circle.effective_area == pytest.approx(2 * np.pi / 3 - np.sqrt(3) / 2)  # the lens of two unit circles
+
+
+def test_terzaghi_circle_is_the_textbook_formula():
+    terms = gr.bearing_terms("terzaghi", **C_PHI | {"length": None}, shape="circle")
+    n = terms.factors
+    assert (n["Nc"], n["Nq"]) == pytest.approx((37.16, 22.46), abs=0.01)
+    assert terms.pressure == pytest.approx(1.3 * 10 * n["Nc"] + 27 * n["Nq"] + 0.3 * 18 * 2 * n["Ngamma"])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"width": 0}, "width must be greater than 0"),
+        ({"friction_angle": 70}, "between 0 and 55"),
+        ({"friction_angle": [30, -1]}, "truncated"),
+        ({"friction_angle": 0.52}, "radians"),
+        ({"eccentricity": 1}, "inside the footing"),
+        ({"shape": "circle"}, "no other shape takes one"),
+    ],
+)
+def test_bad_input_is_named(change, message):
+    with pytest.raises(gr.InputError, match=message):
+        gr.bearing_capacity("vesic", **SAND | change)
+
+
+def test_formats_match_hand_arithmetic():
+    resistance = 1684.0342 * 6
+    for design_format, load, factor in [
+        (gr.asd(3), 1400, 1 / 3),
+        (gr.lrfd(0.35), 1950, 0.35),
+        (gr.eurocode7(2), 1950, 1 / 1.4),
+    ]:
+        check = gr.check_design(design_format, "vesic", **LOADS, **C_PHI)
+        assert (check.design_load, check.margin) == pytest.approx((load, factor * resistance - load))
+        assert check.equivalent_safety_factor == pytest.approx(load / 1400 / factor)
+    weakened = 6 * gr.bearing_capacity("vesic", **C_PHI | {"cohesion": 8, "friction_angle": 24.79128})
+    assert gr.check_design(gr.eurocode7(3), "vesic", **LOADS, **C_PHI).utilisation == pytest.approx(1950 / weakened)
+    assert gr.check_design(gr.eurocode7(1), "vesic", **LOADS, **C_PHI).utilisation == pytest.approx(1520 / weakened)
+    undrained = 4 * gr.bearing_capacity("vesic", **CLAY | {"cohesion": 50 / 1.4})
+    assert gr.check_design(gr.eurocode7(3), "vesic", **LOADS, **CLAY).design_resistance == pytest.approx(undrained)
+
+
+def test_required_width_matches_the_closed_form_in_clay():
+    soil = {"depth": 0, "cohesion": 50, "friction_angle": 0, "unit_weight": 18}
+    exact = np.sqrt(3 * 1400 / (1.2 * 50 * (2 + np.pi)))
+    assert gr.required_width(gr.asd(3), "meyerhof", **LOADS, length_ratio=1, **soil) == pytest.approx(exact)
+
+
+def test_every_wider_footing_passes_too():
+    soil = {"depth": 1.5, "cohesion": 10, "friction_angle": 30, "unit_weight": 18, "shape": "square"}
+    for load in np.linspace(1100, 1500, 21):  # required widths on both sides of the jump at D/B = 1
+        width = gr.required_width(gr.asd(3), "vesic", dead_load=load, live_load=0, **soil)
+        widths = width * np.linspace(0.999, 1.5, 500)
+        used = gr.check_design(gr.asd(3), "vesic", dead_load=load, live_load=0, width=widths, **soil).utilisation
+        assert used[0] > 1 >= used[1:].max()
+
+
+def test_partial_factor_of_a_normal_variable_is_its_design_value():
+    assert gr.partial_factor(-0.8, beta=2, cov=0.2) == pytest.approx(13.6 / 20)

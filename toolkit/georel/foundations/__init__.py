@@ -1,0 +1,1 @@
+"""Geotechnical models as array functions and frozen dataclasses, in kN, m, kPa and degrees."""
