@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import georel as gr
+
+
+def test_statistics_match_scipy():
+    predicted = np.linspace(100, 900, 50)
+    bias = gr.Lognormal(1.1, cov=0.3).sample(50, seed=1) * (predicted / 500) ** 0.3
+    result = gr.bias_statistics(bias * predicted, predicted, seed=1)
+    assert (result.mean, result.cov) == pytest.approx((bias.mean(), stats.variation(bias, ddof=1)))
+    assert result.correlation == pytest.approx(stats.pearsonr(bias, predicted).statistic) and result.dependence_p < 0.01
+    for ours, statistic in [
+        (result.mean_interval, np.mean),
+        (result.cov_interval, lambda x, axis: stats.variation(x, axis, ddof=1)),
+    ]:
+        assert ours == pytest.approx(tuple(stats.bootstrap([bias], statistic, rng=1).confidence_interval), rel=0.02)
+
+
+def test_screening_reports_what_it_dropped():
+    result = gr.bias_statistics([1, 1.1, 0.9, 1, 9, 1.2, 0.8, 1], [1] * 8, screen=2, seed=1)
+    assert result.dropped == {4: 9} and result.mean == pytest.approx(1) and "test 5 (bias 9)" in repr(result)
+
+
+def test_the_interval_on_phi_covers_the_true_factor_95_times_in_100():
+    def phi(bias):
+        return gr.calibrate({"R": gr.Resistance(bias)}, {"Q": gr.Load(gr.Lognormal(1, cov=0.1))}, 3, method="fosm").phi
+
+    truth, covered = gr.Lognormal(1.1, cov=0.35), 0
+    for seed in range(300):
+        draws = gr.bias_statistics(truth.sample(12, seed=seed), np.ones(12), seed=1).lognormal_draws(seed=seed + 999)
+        low, high = np.quantile(phi(draws), [0.025, 0.975])
+        covered += low <= phi(truth) <= high
+    assert 274 <= covered <= 296
+
+
+def test_a_product_of_lognormals_matches_the_closed_form():
+    total = gr.total_bias([gr.Lognormal(1, cov=0.3), gr.Lognormal(2, cov=0.4), 0.5], samples=400_000, seed=1)
+    assert (total.mean, total.cov, total.log_std**2) == pytest.approx(
+        (1, np.sqrt(1.09 * 1.16 - 1), np.log(1.09 * 1.16)), rel=0.01
+    )
+    assert gr.total_cov(0.3, 0.4) == pytest.approx(0.5)
+
+
+def test_bad_input_is_named():
+    with pytest.raises(gr.InputError, match="predicted must be greater than 0"):
+        gr.bias_statistics([1] * 5, [1, 2, 3, 4, 0])
+    with pytest.raises(gr.InputError, match="use a lognormal"):
+        gr.total_bias([gr.Normal(1, cov=0.5)], seed=1)

@@ -1,0 +1,1 @@
+"""Distribution fits, regression and bias statistics."""

@@ -1,0 +1,182 @@
+"""Statistics of the bias: measured over predicted capacity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import special
+
+from georel import checks
+from georel.checks import Array, Numbers
+from georel.errors import InputError
+from georel.reliability.distributions import Lognormal
+from georel.reliability.variables import RandomVariable
+from georel.summary import Summarised, readable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+RESAMPLES = 4000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BiasStatistics(Summarised):
+    """Intervals are 95 %. `dropped` maps the position (from 0) of each screened test to its bias.
+
+    `correlation` is Pearson's, of bias with prediction, and `rank_correlation` Spearman's; `dependence_p`
+    tests the latter. All three are None when every prediction is the same.
+    """
+
+    measured: Array
+    predicted: Array
+    bias: Array
+    mean: float
+    std: float
+    cov: float
+    mean_interval: tuple[float, float]
+    std_interval: tuple[float, float]
+    cov_interval: tuple[float, float]
+    correlation: float | None
+    rank_correlation: float | None
+    dependence_p: float | None
+    dropped: dict[int, float]
+
+    @property
+    def absolute_errors(self) -> Array:
+        return np.asarray(np.abs(self.measured - self.predicted))
+
+    def lognormal_draws(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
+        """Lognormal biases that could have produced these tests, as one variable with array parameters.
+
+        Calibrating it gives a φ for each, whose percentiles are a confidence interval on φ. The draws are
+        generalised pivots of ln(bias), which keep their coverage on small samples where the bootstrap does not.
+        """
+        rng, logs = checks.random_generator(seed), np.log(self.bias)
+        variance = logs.var() * len(logs) / rng.chisquare(len(logs) - 1, checks.count("size", size))
+        log_mean = logs.mean() + np.sqrt(variance / len(logs)) * rng.standard_normal(len(variance))
+        return Lognormal(np.exp(log_mean + variance / 2), cov=np.sqrt(np.expm1(variance)))
+
+    def resampled_lognormals(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
+        """As `lognormal_draws`, with the mean and COV of bootstrap resamples: better for many tests of any shape."""
+        rng = checks.random_generator(seed)
+        resamples = (rng.choice(self.bias, len(self.bias)) for _ in range(checks.count("size", size)))
+        mean, _, cov = np.array([_moments(resample) for resample in resamples]).T
+        return Lognormal(mean, cov=np.maximum(cov, 1e-6))  # a resample may repeat one test throughout
+
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "measured") -> "Axes":
+        """Against the prediction: the "measured" value, or the "bias"."""
+        from georel.display.plots import plot_bias
+
+        return plot_bias(self, kind, ax)
+
+    def summary(self) -> tuple[str, dict[str, Any]]:
+        return f"Bias of {len(self.bias)} tests (95 % intervals)", {
+            "mean": f"{readable(self.mean, 3)} ({readable(self.mean_interval, 3)})",
+            "standard deviation": f"{readable(self.std, 3)} ({readable(self.std_interval, 3)})",
+            "COV": f"{readable(self.cov, 3)} ({readable(self.cov_interval, 3)})",
+            "mean absolute error": readable(self.absolute_errors.mean(), 3),
+            "rank correlation with prediction": readable(self.rank_correlation, 2),
+            "its p-value": readable(self.dependence_p, 2),
+            "screened out": ", ".join(f"test {i + 1} (bias {readable(b, 3)})" for i, b in self.dropped.items()),
+        }
+
+
+def bias_statistics(
+    measured: Numbers, predicted: Numbers, *, screen: float | None = None, seed: int | None = None
+) -> BiasStatistics:
+    """`screen=2` drops, in one pass, the tests whose bias is over two standard deviations from the mean.
+
+    Intervals are bias-corrected and accelerated bootstrap ones.
+    """
+    from scipy import stats
+
+    measured = checks.positive("measured", checks.sample("measured", measured, 5))
+    predicted = checks.positive("predicted", checks.sample("predicted", predicted, 5))
+    if len(measured) != len(predicted):
+        raise InputError(f"measured has {len(measured)} values but predicted has {len(predicted)}.")
+    bias = measured / predicted
+    limit = np.inf if screen is None else checks.between("screen", screen, 1, 10) * bias.std(ddof=1)
+    kept = np.abs(bias - bias.mean()) <= limit
+    dropped = {int(index): float(bias[index]) for index in np.flatnonzero(~kept)}
+    measured, predicted, bias = measured[kept], predicted[kept], bias[kept]
+    if np.ptp(bias) <= 1e-12 * bias.max():
+        raise InputError(f"The bias is constant ({bias[0]:g}); are measured and predicted the same column?")
+
+    dependence: Any = (None, None, None)
+    if np.ptp(predicted) > 0:
+        ranked = stats.spearmanr(bias, predicted)
+        dependence = float(np.corrcoef(bias, predicted)[0, 1]), float(ranked.statistic), float(ranked.pvalue)
+    mean, std, cov = _moments(bias).tolist()
+    for_mean, for_std, for_cov = _bootstrap_intervals(bias, checks.random_generator(seed))
+    return BiasStatistics(
+        measured,
+        predicted,
+        bias,
+        mean,
+        std,
+        cov,
+        for_mean,
+        for_std,
+        for_cov,
+        dependence[0],
+        dependence[1],
+        dependence[2],
+        dropped,
+    )
+
+
+def _moments(x: Array) -> Array:
+    mean, std = x.mean(axis=-1), x.std(axis=-1, ddof=1)
+    return np.array([mean, std, std / mean])
+
+
+def _bootstrap_intervals(bias: Array, rng: np.random.Generator) -> list[tuple[float, float]]:
+    resampled = np.hstack([_moments(rng.choice(bias, (100, len(bias)))) for _ in range(RESAMPLES // 100)])
+    z, cov = (bias - bias.mean()) / bias.std(), bias.std() / bias.mean()
+    influences = (z, (z**2 - 1) / 2, (z**2 - 1) / 2 - cov * z)  # of one test on the mean, std and COV
+    intervals = []
+    for estimate, values, influence in zip(_moments(bias), resampled, influences, strict=True):
+        shift = special.ndtri(np.clip(np.mean(values < estimate), 0.01, 0.99))
+        acceleration = np.sum(influence**3) / (6 * max(np.sum(influence**2), 1e-12) ** 1.5)
+        ends = shift + special.ndtri([0.025, 0.975])
+        low, high = np.quantile(values, special.ndtr(shift + ends / (1 - acceleration * ends)))
+        intervals.append((float(low), float(high)))
+    return intervals
+
+
+def total_cov(*covs: Numbers) -> Numbers:
+    """√(ΣV²): the first-order COV of a product of independent factors (Bong, Kim and Kim 2019, equation 5)."""
+    return checks.plain(np.sqrt(sum(checks.non_negative("cov", cov) ** 2 for cov in covs)))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TotalBias(Summarised):
+    """A simulated product of factors. `log_mean` and `log_std` are μ and σ of its logarithm."""
+
+    values: Array
+    mean: float
+    cov: float
+    log_mean: float
+    log_std: float
+
+    @property
+    def lognormal(self) -> Lognormal:
+        return Lognormal(np.exp(self.log_mean + self.log_std**2 / 2), cov=np.sqrt(np.expm1(self.log_std**2)))
+
+    def summary(self) -> tuple[str, dict[str, Any]]:
+        return "Total bias", {"mean": self.mean, "COV": self.cov, "μ of ln": self.log_mean, "σ of ln": self.log_std}
+
+
+def total_bias(
+    factors: Sequence[RandomVariable | float], *, samples: int = 100_000, seed: int | None = None
+) -> TotalBias:
+    """Simulate the product of independent bias factors."""
+    rng, values = checks.random_generator(seed), np.ones(checks.count("samples", samples, 2))
+    for factor in factors:
+        u = rng.standard_normal(len(values))
+        drawn = factor.from_normal(u) if isinstance(factor, RandomVariable) else checks.finite("factor", factor)
+        checks.require(f"The factor {factor}", drawn, drawn > 0, "positive (use a lognormal, or .truncated(0))")
+        values *= drawn
+    mean, _, cov = _moments(values).tolist()
+    return TotalBias(values, mean, cov, float(np.log(values).mean()), float(np.log(values).std(ddof=1)))
