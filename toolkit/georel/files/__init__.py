@@ -1,0 +1,1 @@
+"""Readers that turn tables and site files into data in the package's units."""

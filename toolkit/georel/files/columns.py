@@ -1,0 +1,138 @@
+"""Finding the columns that a calculation needs, in the package's units."""
+
+import re
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from georel.checks import Array
+from georel.errors import InputError
+from georel.files.tables import file_row, read_table
+from georel.files.text import FilePath
+from georel.files.units import UNITS, look_up, split_header, squash
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "FilePath | pd.DataFrame"
+SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|mean|average|avg\.?|st\.? ?dev\.?|합계|평균):?", re.IGNORECASE)
+
+
+class Columns:
+    """A file or DataFrame whose columns are asked for by name, whatever their case, spaces or unit.
+
+    `names` maps a wanted name to the file's own, which may add a unit that the file lacks: {"load": "Q (kip)"}.
+    Other options go to `read_table`. `notes` gathers every unit converted or assumed.
+    """
+
+    def __init__(self, source: Source, names: dict[str, str] | None = None, **options: Any) -> None:
+        if unknown := set(options) - set(read_table.__kwdefaults__ or ()):
+            raise InputError(
+                f"{min(unknown)} is no option; there are names, {', '.join(read_table.__kwdefaults__ or ())}."
+            )
+        self.table: pd.DataFrame = read_table(source, **options) if isinstance(source, str | PathLike) else source
+        self.file = self.table.attrs.get("file", "the table")
+        self.notes: list[str] = list(self.table.attrs.get("notes", []))
+        self.names = {wanted: given for wanted, given in (names or {}).items() if given}
+        self._asked: set[str] = set()
+        if len(self.table):
+            for label, row in self.table.tail(4).iterrows():
+                if summary := [cell for cell in row if isinstance(cell, str) and SUMMARY_ROW.fullmatch(cell)]:
+                    raise InputError(f"{self.where(label)} is a summary ({summary[0]!r}), not a reading. Remove it.")
+
+    def where(self, label: Any) -> str:
+        return f"{self.file}, row {file_row(self.table, label)}"
+
+    def find(self, name: str, *aliases: str) -> str | None:
+        """The header of the first of these names that is present."""
+        self._asked.add(name)
+        for wanted in [self.names[name]] if name in self.names else [name, *aliases]:
+            if wanted in self.table:
+                return wanted
+            keys = squash(wanted), squash(split_header(wanted)[0] if name in self.names else wanted)
+            for key in keys:
+                matches = [h for h in map(str, self.table) if key in (squash(h), squash(split_header(h)[0]))]
+                if len(matches) > 1:
+                    raise InputError(f"{self.file} has several columns for {wanted!r}: {matches}. Name the one meant.")
+                if matches:
+                    return matches[0]
+        if name in self.names:
+            raise self.missing(repr(self.names[name]))
+        return None
+
+    def need(self, name: str, *aliases: str) -> str:
+        if (header := self.find(name, *aliases)) is None:
+            raise self.missing(" or ".join(map(repr, (name, *aliases))))
+        return header
+
+    def missing(self, what: str) -> InputError:
+        present = ", ".join(repr(str(header)) for header in self.table)
+        return InputError(f"{self.file} has no column {what}. Its columns are {present}. Rename one, or name it.")
+
+    def starting(self, *prefixes: str) -> list[str]:
+        return [header for header in map(str, self.table) if squash(header).startswith(prefixes)]
+
+    def unit(self, name: str, *aliases: str) -> str | None:
+        header = self.need(name, *aliases)
+        stated, given = split_header(header)[1], split_header(self.names.get(name, ""))[1]
+        if stated and given and look_up(stated) and look_up(stated) != look_up(given):
+            raise InputError(f"{self.file}: column {header!r} is in {stated}, but was named as being in {given}.")
+        return given or stated
+
+    def numbers(
+        self, name: str, *aliases: str, quantity: str, assume: str | None = None, blanks: bool = False
+    ) -> Array:
+        """A column of a quantity in `UNITS`. `assume` is its unit if none is given; `blanks` allows NaN."""
+        header, unit = self.need(name, *aliases), self.unit(name, *aliases)
+        own = next(iter(UNITS[quantity]))
+        found = look_up(unit or assume or own)
+        if found is None or found[0] != quantity:
+            raise InputError(
+                f"{self.file}, column {header!r}: {unit!r} is not a known unit of {quantity}. "
+                f"Use one of {', '.join(UNITS[quantity])}."
+            )
+        if unit is None and quantity != "ratio":
+            self.notes.append(f"{header}: no unit given, {assume or own} assumed.")
+        elif found[1] != 1:
+            self.notes.append(f"{header}: converted from {unit} to {'a fraction' if own == '-' else own}.")
+        return self._values(header, blanks) * found[1]
+
+    def _values(self, header: str, blanks: bool) -> Array:
+        import pandas as pd
+
+        cells = self.table[header]
+        values = pd.to_numeric(cells.mask(cells.map(lambda cell: isinstance(cell, str))), errors="coerce").to_numpy(
+            float
+        )
+        bad = cells[~np.isfinite(values) & ~(cells.isna().to_numpy() & blanks)]
+        if len(bad):
+            listed = (
+                f"row {file_row(self.table, i)} is {'blank' if pd.isna(c) else repr(c)}" for i, c in bad[:5].items()
+            )
+            more = f", and {len(bad) - 5} more" if len(bad) > 5 else ""
+            raise InputError(f"{self.file}, column {header!r}, needs numbers: {', '.join(listed)}{more}.")
+        return np.asarray(values)
+
+    def labels(self, name: str, *aliases: str) -> list[str] | None:
+        """A column of names, or None if it is absent."""
+        if (header := self.find(name, *aliases)) is None:
+            return None
+        cells = self.table[header]
+        if cells.isna().any():
+            raise InputError(f"{self.where(cells.index[cells.isna()][0])}: column {header!r} is blank; fill it in.")
+        return [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in cells]
+
+    def finish(self) -> list[str]:
+        """The notes, after checking that every name the user gave was one the reader wanted."""
+        if unused := set(self.names) - self._asked:
+            raise InputError(f"names has {min(unused)!r}, which is not used here; there are {sorted(self._asked)}.")
+        return list(dict.fromkeys(self.notes))
+
+    def frame(self, columns: dict[str, Any], **attrs: Any) -> "pd.DataFrame":
+        """A DataFrame indexed by the file's row numbers, with the notes in its attrs."""
+        import pandas as pd
+
+        result = pd.DataFrame(columns, pd.Index([file_row(self.table, i) for i in self.table.index], name="row"))
+        result.attrs = {"file": self.file, "notes": self.finish(), **attrs}
+        return result

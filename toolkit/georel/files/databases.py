@@ -1,0 +1,161 @@
+"""Tables with a row for each test: capacities, footings, aggregate piers and laboratory values."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from georel.checks import Array
+from georel.errors import InputError
+from georel.files.ags import is_ags, read_ags_group
+from georel.files.columns import Columns, Source
+from georel.files.units import UNITS, look_up, split_header
+from georel.foundations.bearing import THEORIES, bearing_capacity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MEASURED = ("measured", "measured capacity", "qu", "qult", "capacity", "측정", "측정값", "실측")
+FRICTION_ANGLE = ("friction_angle", "phi", "φ", "degree", "내부마찰각")
+AGS_SAMPLE_KEY = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
+
+
+def read_capacity_tests(
+    source: Source, *, predicted: Sequence[str] = (), theories: Sequence[str] = THEORIES, **options: Any
+) -> "pd.DataFrame":
+    """Columns group, measured and one for each method, in `attrs["unit"]`; `attrs["methods"]` lists them.
+
+    The methods are the `predicted` columns, by default those whose names start with "predicted". If there are
+    none, the table must describe footings (see `read_footings`), and each of the `theories` is a method.
+    A blank prediction is NaN, and is noted. Options are those of `Columns`.
+    """
+    columns = Columns(source, **options)
+    methods: dict[str, Array] = {}
+    columns.names |= {name: name for name in predicted}
+    wanted = list(predicted) or columns.starting("predicted", "calculated", "예측")
+    units = {columns.need(*names): columns.unit(*names) for names in [MEASURED, *((name,) for name in wanted)]}
+    if any(units.values()) and not all(units.values()):
+        raise InputError(
+            f"{columns.file} gives a unit for only some of {list(units)}. Give all or none, as in 'Q (kN)'."
+        )
+    quantity = (
+        "pressure" if not wanted or (look_up(columns.unit(*MEASURED) or "") or ("",))[0] == "pressure" else "force"
+    )
+    measured = _positive(columns, columns.need(*MEASURED), columns.numbers(*MEASURED, quantity=quantity))
+    for name in wanted:
+        header = columns.need(name)
+        label = re.sub(r"(?i)^(predicted|calculated)[\s_:-]+", "", split_header(header)[0])
+        label = header if label in (*methods, "group", "measured") else label
+        methods[label] = _positive(columns, header, columns.numbers(name, quantity=quantity, blanks=True))
+        if blank := int(np.isnan(methods[label]).sum()):
+            first = columns.where(columns.table.index[np.isnan(methods[label]).argmax()])
+            columns.notes.append(
+                f"{header}: {blank} test(s) have no prediction and do not count for it; first {first}."
+            )
+    if not wanted:
+        if columns.find(*FRICTION_ANGLE) is None:
+            raise columns.missing("starting with 'predicted', nor the 'friction_angle' of a table of footing tests")
+        footings = _footings(columns)
+        methods = {theory: bearing_capacity(theory, **footings) for theory in theories}
+    group = columns.labels("group", "그룹") or "all"
+    unit = next(iter(UNITS[quantity]))
+    return columns.frame({"group": group, "measured": measured, **methods}, unit=unit, methods=list(methods))
+
+
+def read_footings(source: Source, **options: Any) -> "pd.DataFrame":
+    """The arguments of `bearing_capacity` for each row, indexed by the test's name if there is such a column.
+
+    Needs width, depth, unit_weight and friction_angle; may have cohesion, water_depth, and length or L/B.
+    """
+    columns = Columns(source, **options)
+    labels = columns.labels("test", "test id", "test name", "시험")
+    footings = columns.frame(_footings(columns))
+    return footings if labels is None else footings.set_axis(labels)
+
+
+def _footings(columns: Columns) -> dict[str, Array]:
+    sizes = ("width", "B", "diameter", "폭")
+    width = _positive(columns, columns.need(*sizes), columns.numbers(*sizes, quantity="length"))
+    footings = {
+        "width": width,
+        "length": width,
+        "depth": columns.numbers("depth", "D", "Df", "embedment", quantity="length"),
+        "unit_weight": columns.numbers("unit_weight", "gamma", "γ", "단위중량", quantity="unit weight"),
+        "friction_angle": columns.numbers(*FRICTION_ANGLE, quantity="angle"),
+        "cohesion": 0 * width,
+    }
+    if columns.find("length", "L"):
+        footings["length"] = columns.numbers("length", "L", quantity="length")
+    elif columns.find("length_ratio", "L/B", "LoverB"):
+        footings["length"] = width * columns.numbers("length_ratio", "L/B", "LoverB", quantity="ratio")
+    else:
+        columns.notes.append("No length or L/B column: the footings are taken as square.")
+    if columns.find("cohesion", "c", "점착력"):
+        footings["cohesion"] = columns.numbers("cohesion", "c", "점착력", quantity="pressure")
+    else:
+        columns.notes.append("No cohesion column: c = 0 assumed.")
+    if columns.find("water_depth"):
+        footings["water_depth"] = columns.numbers("water_depth", quantity="length")
+    else:
+        columns.notes.append("No water_depth column: the unit weights are used as given.")
+    return footings
+
+
+def read_pier_tests(source: Source, **options: Any) -> "pd.DataFrame":
+    """Columns su and measured (kPa), replacement_ratio and diameter_to_length."""
+    columns = Columns(source, **options)
+    wanted = {
+        ("su", "cu"): "pressure",
+        ("replacement_ratio", "as", "ar"): "ratio",
+        ("diameter_to_length", "dp/Lp"): "ratio",
+        MEASURED: "pressure",
+    }
+    values = {n[0]: _positive(columns, columns.need(*n), columns.numbers(*n, quantity=q)) for n, q in wanted.items()}
+    if np.any(high := values["replacement_ratio"] > 1):
+        raise InputError(
+            f"{columns.where(columns.table.index[high.argmax()])}: replacement ratio over 1; add (%) to its name."
+        )
+    return columns.frame(values)
+
+
+def read_lab_values(source: Source, column: str, **options: Any) -> "pd.Series":
+    """One value for each sample, from a table's column or an AGS4 heading such as "SHBG_PHI".
+
+    Rows of one sample (by AGS4's keys, or a table's "sample" column) are averaged, so that specimens do not
+    inflate the count. `attrs["notes"]` says so, and how many blanks were left out.
+    """
+    import pandas as pd
+
+    ags = is_ags(source)
+    columns = Columns(read_ags_group(source, column.upper()[:4], **options)) if ags else Columns(source, **options)
+    columns.names[column] = column
+    unit = columns.unit(column)
+    quantity = (look_up(unit or "-") or ("pressure",))[0]
+    if unit is None:
+        columns.notes.append(f"{columns.need(column)}: no unit given, values used as they are.")
+    elif look_up(unit) is None:
+        raise InputError(
+            f"{columns.file}: the unit {unit!r} of {column} is unknown; see docs/files.md for those known."
+        )
+    values = pd.Series(columns.numbers(column, quantity=quantity, blanks=True), name=column)
+    if blank := int(values.isna().sum()):
+        columns.notes.append(f"Left out {blank} blank row(s).")
+    if ags:
+        key = [header for name in AGS_SAMPLE_KEY if (header := columns.find(name))]
+        samples = [" ".join(map(str, row)) for row in columns.table[key].fillna("").to_numpy()] if key else None
+    else:
+        samples = columns.labels("sample", "sample id", "시료")
+    rows = values.count()
+    values = (values if samples is None else values.groupby(np.array(samples), sort=False).mean()).dropna()
+    if len(values) < rows:
+        columns.notes.append(f"{rows} rows belong to {len(values)} samples; each sample counts once, by its mean.")
+    values.attrs = {"notes": columns.finish(), "unit": next(iter(UNITS[quantity]))}
+    return values
+
+
+def _positive(columns: Columns, header: str, values: Array) -> Array:
+    if np.any(bad := values <= 0):
+        label = columns.table.index[bad.argmax()]
+        raise InputError(f"{columns.where(label)}: {header!r} must be above 0, got {columns.table[header][label]:g}.")
+    return values

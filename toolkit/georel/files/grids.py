@@ -1,0 +1,100 @@
+"""A delimited file or a worksheet as numbered rows of cells, before any are taken for headers."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from itertools import islice
+from typing import Any, TypeAlias
+
+from georel.errors import InputError
+
+# Each row's number as a spreadsheet shows it, and its cells: text (empty for a blank) or a workbook's float.
+Grid: TypeAlias = list[tuple[int, list[Any]]]
+MAX_CELLS = 3_000_000
+MAX_UNPACKED_BYTES = 150_000_000
+
+
+def delimited_grid(text: str, name: str, delimiter: str | None = None) -> tuple[Grid, str]:
+    """The rows that are not empty, and the delimiter ("" for a single column)."""
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*(?=[\r\n])', text):  # Excel's hint
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    delimiter = _detect_delimiter(text) if delimiter is None else delimiter
+    if len(delimiter) > 1:
+        raise InputError(f"delimiter must be one character, got {delimiter!r}.")
+    _check_size(max(text.count("\n"), text.count("\r")) + text.count(delimiter or "\0"), name)
+    reader = _reader(text, delimiter)
+    try:
+        rows = [(number, [_tidy(cell) for cell in row]) for number, row in enumerate(reader, start=1)]
+    except csv.Error as error:
+        raise InputError(
+            f"{name}, line {reader.line_num}: {error}. Look for an unclosed quote at or before it."
+        ) from None
+    return [(number, row) for number, row in rows if any(row)], delimiter
+
+
+def _reader(text: str, delimiter: str, strict: bool = True) -> Any:
+    separator = delimiter or "\x1f"
+    if separator != " " and strict:  # spaces after a closing quote are harmless
+        text = re.sub(rf'(?<=[^"{re.escape(separator)}\s])" +(?={re.escape(separator)}|\r|\n|$)', '"', text)
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _detect_delimiter(text: str) -> str:
+    """The one that splits most rows into the same number of cells; a comma loses ties, as it may be decimal."""
+    best, best_rows = "", 0
+    for delimiter in "\t;|,":
+        rows = [row for row in islice(_reader(text[:100_000], delimiter, False), 300) if any(map(str.strip, row))]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if widths.total() > len(rows) / 2 and max(widths.values()) > best_rows:
+            best, best_rows = delimiter, max(widths.values())
+            lone_header = len(rows[0]) == 1 and all(re.fullmatch(r"[-+\d.,\s]+", ",".join(row)) for row in rows[1:])
+            if delimiter == "," and lone_header:
+                return ""
+    return best
+
+
+def workbook_grid(content: bytes, name: str, sheet: str | None) -> Grid:
+    import openpyxl
+
+    try:
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"{name} unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = {page.title: page for page in book.worksheets}
+            wanted = [
+                title for title in sheets if sheet is None or title.strip().casefold() == str(sheet).strip().casefold()
+            ]
+            grids = {title: grid for title in wanted if (grid := _sheet_grid(sheets[title], name))}
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
+        raise InputError(f"{name} is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV.") from None
+    if not wanted or len(grids) > 1:
+        problem = f"has no sheet {sheet!r}" if not wanted else "has data on several sheets"
+        raise InputError(f"{name} {problem}. Set sheet to one of {', '.join(map(repr, grids or sheets))}.")
+    return next(iter(grids.values()), [])
+
+
+def _sheet_grid(sheet: Any, name: str) -> Grid:
+    sheet.reset_dimensions()  # some programs write a wrong size, which would cut the sheet short
+    grid, cells = [], 0
+    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        _check_size(cells := cells + len(values), name)
+        row = [float(v) if type(v) in (int, float) else _tidy("" if v is None else str(v)) for v in values]
+        if any(cell != "" for cell in row):
+            grid.append((number, row))
+    return grid
+
+
+def _tidy(cell: str) -> str:
+    return cell.replace("\u200b", "").replace("\ufeff", "").replace("\r\n", "\n").strip()
+
+
+def _check_size(cells: int, name: str) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(f"{name} is over the limit of {MAX_CELLS:,} cells. Save only the rows needed.")
