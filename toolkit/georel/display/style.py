@@ -1,0 +1,80 @@
+"""The one plot style. Figures are plain objects, so pyplot's global state is never involved."""
+
+import io
+import warnings
+from functools import cache
+from typing import Any
+
+import matplotlib
+from IPython.display import display
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart. Lines differ in dashes as well.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)))
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+KOREAN_FONTS = (
+    "Malgun Gothic",
+    "Apple SD Gothic Neo",
+    "AppleGothic",
+    "NanumGothic",
+    "Noto Sans CJK KR",
+    "Noto Sans CJK JP",
+)
+
+
+@cache
+def _style() -> dict[Any, Any]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return {
+        "font.family": ["DejaVu Sans", *[name for name in KOREAN_FONTS if name in installed][:1]],
+        "font.size": 10,
+        "axes.titlesize": 10,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "0.9",
+        "legend.fontsize": 9,
+        "legend.framealpha": 0.9,
+        "legend.edgecolor": "none",
+        "lines.markersize": 4.5,
+    }
+
+
+def figure(columns: int = 1, *, rows: int = 1, height: float = 3.4, **options: Any) -> tuple[Figure, Any]:
+    """A figure and its axes, as `plt.subplots` gives them. Pass the figure to `show`."""
+    matplotlib.rcParams.update(_style())
+    fig = Figure(figsize=(min(2.6 + 3.4 * columns, 10.5), height * rows), dpi=90, layout="constrained")
+    axes = fig.subplots(rows, columns, **options)
+    for ax in fig.axes:
+        ax.set_prop_cycle(color=COLOURS, linestyle=DASHES)
+    return fig, axes
+
+
+def as_text(label: object) -> str:
+    """A user's text as a plot label: a $ starts no formula, and a leading _ does not hide it from the legend."""
+    text = str(label).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def png(fig: Figure) -> bytes:
+    """The figure as an image, with a legend on every axes that has labelled lines and none yet."""
+    for ax in fig.axes:
+        if ax.get_legend() is None and ax.get_legend_handles_labels()[0]:
+            ax.legend()
+    buffer = io.BytesIO()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        fig.savefig(buffer, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    missing_glyph = "A label uses characters that no installed font has. For Korean, install NanumGothic."
+    for message in {missing_glyph if "Glyph" in str(item.message) else str(item.message) for item in caught}:
+        warnings.warn(message, stacklevel=3)
+    return buffer.getvalue()
+
+
+def show(drawn: Any) -> None:
+    """Display a figure, or the figure that some axes belong to."""
+    fig = drawn if isinstance(drawn, Figure) else drawn.figure
+    display({"image/png": png(fig), "text/plain": "<figure>"}, raw=True)

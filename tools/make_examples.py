@@ -1,0 +1,77 @@
+"""Write the synthetic tables in data/examples. None of their values is a measurement."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import georel as gr
+
+
+def scatter(rng: np.random.Generator, mean: float, cov: float, size: int) -> np.ndarray:
+    return gr.Lognormal(mean, cov=cov).from_normal(rng.standard_normal(size))
+
+
+def cpt(rng: np.random.Generator) -> pd.DataFrame:
+    """Eight metres of firm clay over sand that grows denser with depth."""
+    depth = np.arange(301) / 10
+    trend = np.where(depth < 8, 0.6 + 0.08 * depth, 7 + 0.45 * (depth - 8))
+    noise = np.convolve(scatter(rng, 1, 0.2, len(depth) + 4), np.ones(5) / 5, "valid")
+    return pd.DataFrame({"depth (m)": depth, "qc (MPa)": (trend * noise).round(2)})
+
+
+def pier_tests(rng: np.random.Generator) -> pd.DataFrame:
+    """Equation 4 of Bong, Kim and Kim (2019), times a normal bias with their COV."""
+    su, ratio, stubbiness = (rng.uniform(*ends, 30).round(2) for ends in [(15, 60), (0.2, 1), (0.08, 0.35)])
+    capacity = gr.aggregate_pier_capacity(su=su, replacement_ratio=ratio, diameter_to_length=stubbiness)
+    measured = (capacity * rng.normal(1, 0.119, 30)).round()
+    return pd.DataFrame(
+        {"su (kPa)": su, "replacement_ratio": ratio, "diameter_to_length": stubbiness, "measured (kPa)": measured}
+    )
+
+
+def plate_tests(rng: np.random.Generator) -> pd.DataFrame:
+    """Hyperbolic curves whose asymptote is Vesic's capacity times a lognormal bias. A quarter stop early."""
+    tests = []
+    for number, bias in enumerate(scatter(rng, 1.3, 0.35, 24), start=1):
+        soil = {"cohesion": round(rng.uniform(5, 20)), "friction_angle": round(rng.uniform(24, 33)), "unit_weight": 18}
+        ultimate = bias * gr.bearing_capacity("vesic", width=0.3, shape="square", depth=0, **soil)
+        share = np.linspace(0.08, rng.uniform(0.88, 0.95) if number % 4 else 0.5, 12)
+        settlement = rng.uniform(2.5, 4.5) * share / (1 - share) * scatter(rng, 1, 0.02, 12)
+        readings = {"pressure (kPa)": (share * ultimate).round(), "settlement (mm)": settlement.round(2)}
+        names = ("cohesion (kPa)", "friction_angle (deg)", "unit_weight (kN/m3)")
+        footing = {"width (m)": 0.3, "depth (m)": 0, **dict(zip(names, soil.values(), strict=True))}
+        tests.append(pd.DataFrame({"test": f"synthetic {number}", **readings, **footing}))
+    return pd.concat(tests)
+
+
+def soil_samples(rng: np.random.Generator) -> pd.DataFrame:
+    """The distributions of Table 5 of Kim, Hwang and Yoo (2016), about example means."""
+    columns = {
+        "unit_weight (kN/m3)": rng.normal(18, 1.8, 80),
+        "cohesion (kPa)": scatter(rng, 25, 0.4, 80),
+        "friction_angle (deg)": rng.normal(32, 6.4, 80),
+    }
+    return pd.DataFrame(columns).round(1)
+
+
+def pile_tests(rng: np.random.Generator) -> pd.DataFrame:
+    """Method A has a lognormal bias of mean 1.05 and COV 0.25; method B of 1.4 and 0.45."""
+    measured = scatter(rng, 3000, 0.5, 60)
+    predicted = {
+        f"predicted {name} (kN)": measured / scatter(rng, *bias, 60)
+        for name, bias in [("A", (1.05, 0.25)), ("B", (1.4, 0.45))]
+    }
+    labels = {"test": [f"synthetic {n}" for n in range(1, 61)], "group": ["sand"] * 40 + ["clay"] * 20}
+    return pd.DataFrame({**labels, "measured (kN)": measured, **predicted}).round()
+
+
+def write_all(folder: Path) -> None:
+    for seed, make in enumerate([cpt, pier_tests, plate_tests, soil_samples, pile_tests], start=1):
+        table = make(np.random.default_rng(seed))
+        table.to_csv(folder / f"synthetic_{make.__name__}.csv", index=False, lineterminator="\n", float_format="%g")
+
+
+if __name__ == "__main__":
+    write_all(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).resolve().parents[1] / "data/examples")

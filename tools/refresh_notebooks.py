@@ -1,0 +1,25 @@
+"""Run the notebooks (all, or those whose numbers are given) and store their outputs for nbval."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from georel.runner.execute import OwnKernel, without_widgets
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook, kernel_name="python3", kernel_manager_class=OwnKernel, timeout=600, record_timing=False
+    ).execute()
+    notebook.metadata.language_info = {"name": "python"}  # the version would change with every contributor
+    nbformat.write(without_widgets(notebook), path)
+
+
+if __name__ == "__main__":
+    for path in sorted((Path(__file__).resolve().parents[1] / "notebooks").glob("*.ipynb")):
+        if path.name.startswith(tuple(sys.argv[1:]) or ""):
+            print(path.name, flush=True)
+            refresh(path)
