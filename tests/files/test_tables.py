@@ -97,11 +97,20 @@ def test_size_limit(write):
 @pytest.mark.parametrize(
     ("header", "quantity", "size"),
     [
-        ("X (MN)", "force", 1000), ("x [kip]", "force", 4.448222), ("x_tf", "force", 9.80665), (" x, MPa", "pressure", 1000),
-        ("x (ksf)", "pressure", 47.88026), ("x (㎪)", "pressure", 1), ("x (kN/m²)", "pressure", 1), ("x/mm", "length", 0.001),
-        ("x cm", "length", 0.01), ("x (in)", "length", 0.0254), ("x (ft)", "length", 0.3048), ("x (%)", "ratio", 0.01),
+        ("X (MN)", "force", 1000),
+        ("x [kip]", "force", 4.448222),
+        ("x_tf", "force", 9.80665),
+        (" x, MPa", "pressure", 1000),
+        ("x (ksf)", "pressure", 47.88026),
+        ("x (㎪)", "pressure", 1),
+        ("x (kN/m²)", "pressure", 1),
+        ("x/mm", "length", 0.001),
+        ("x cm", "length", 0.01),
+        ("x (in)", "length", 0.0254),
+        ("x (ft)", "length", 0.3048),
+        ("x (%)", "ratio", 0.01),
     ],
-)  # fmt: skip
+)
 def test_units_match_nist_sp_811(write, header, quantity, size):
     assert gr.Columns(write(f"id;{header}\na;2\n")).numbers("x", quantity=quantity) == pytest.approx([2 * size])
 

@@ -76,6 +76,12 @@ def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
 
 
+def lengths(expected: int, **lists: Collection[Any]) -> None:
+    for name, values in lists.items():
+        if len(values) != expected:
+            raise InputError(f"{name} must have {expected} value(s), got {len(values)}: {values!r:.80}.")
+
+
 def common_shape(what: str, *values: Numbers) -> tuple[int, ...]:
     """The shape that the values broadcast to."""
     shapes = [np.shape(value) for value in values]

@@ -47,6 +47,7 @@ def table_html(cells: pd.DataFrame) -> str:
 
 
 def save_table(table: pd.DataFrame, name: str) -> None:
+    """Under `georel run`, write the table as `name`.csv; otherwise do nothing."""
     if not re.fullmatch(r"\w[\w-]*", name):
         raise InputError(f"A table's name may hold only letters, digits, - and _, got {name!r}.")
     if folder := os.environ.get(OUTPUT_VARIABLE):

@@ -66,7 +66,7 @@ def _check_layer(layer: IcpSand | IcpClay) -> None:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class IcpCapacity(Summarised):
-    """Base and shaft resistance (kN), each layer's part of the shaft, and the unit shaft friction (kPa) at each depth (m)."""
+    """Resistances (kN) of the base and of the shaft in each layer; unit friction (kPa) at each depth (m)."""
 
     base: float
     layer_shafts: Array
