@@ -37,9 +37,10 @@ class Slider:
             return ipywidgets.Dropdown(options=self.choices, value=self.value, **look)
         low, high, step = self.choices
         whole = all(isinstance(number, int) for number in (*self.choices, self.value))
-        kind, extra = (ipywidgets.IntSlider, {}) if whole else (ipywidgets.FloatSlider, {"readout_format": ".4~g"})
+        decimals = max(len(f"{number:.4f}".rstrip("0").split(".")[1]) for number in (step, self.value))
+        kind = ipywidgets.IntSlider if whole else ipywidgets.FloatSlider
         limits = {"min": min(low, self.value), "max": max(high, self.value), "step": step}
-        return kind(value=self.value, continuous_update=False, **limits, **look, **extra)
+        return kind(value=self.value, continuous_update=False, readout_format=f".{decimals}f", **limits, **look)
 
 
 def sliders(draw: Callable[..., Figure], **controls: Slider) -> None:
