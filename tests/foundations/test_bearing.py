@@ -110,3 +110,19 @@ def test_every_wider_footing_passes_too():
 
 def test_partial_factor_of_a_normal_variable_is_its_design_value():
     assert gr.partial_factor(-0.8, beta=2, cov=0.2) == pytest.approx(13.6 / 20)
+
+
+def test_form_may_reach_an_angle_that_looks_like_radians_but_may_not_start_there():
+    def problem(angle):
+        def margin(friction_angle):
+            return capacity(friction_angle) - capacity(np.array([0.0, 0.6]))[1]
+
+        return gr.Problem(margin, {"friction_angle": angle})
+
+    def capacity(angle):
+        return gr.bearing_capacity("vesic", width=2, depth=1, cohesion=10, friction_angle=angle, unit_weight=18)
+
+    angle = gr.Lognormal(10, cov=0.8)
+    assert gr.form(problem(angle)).pf == pytest.approx(angle.cdf(0.6), rel=1e-4)
+    with pytest.raises(gr.InputError, match="radians"):
+        gr.form(problem(gr.Normal(0.56, cov=0.1)))

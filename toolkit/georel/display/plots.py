@@ -10,8 +10,9 @@ from scipy import special
 
 from georel import checks
 from georel.checks import Array
-from georel.display.style import COLOURS, MARKERS, as_text, figure
+from georel.display.style import COLOURS, DASHES, MARKERS, as_text, figure
 from georel.fitting.bias import BiasStatistics
+from georel.fitting.likelihood import FITTED_FAMILIES
 from georel.foundations.load_test import LoadTest
 from georel.reliability.variables import RandomVariable
 
@@ -43,14 +44,14 @@ def plot_fits(sample: Array, fits: Mapping[str, RandomVariable], kind: str, ax: 
         axes.plot(ends, ends, "-", color="0.6", linewidth=1)
         what = "probability" if kind == "pp" else "quantile"
         axes.set(xlabel=f"Sample {what}", ylabel=f"Fitted {what}")
-    for (name, variable), colour, marker in zip(fits.items(), COLOURS, MARKERS, strict=False):
+    for name, variable in fits.items():
+        look = FITTED_FAMILIES.index(name)  # a family looks the same in every figure
         if kind in ("histogram", "paper"):
-            axes.plot(
-                grid, variable.pdf(grid) if kind == "histogram" else variable.to_normal(grid), color=colour, label=name
-            )
+            curve = variable.pdf(grid) if kind == "histogram" else variable.to_normal(grid)
+            axes.plot(grid, curve, color=COLOURS[look], linestyle=DASHES[look], label=name)
         else:
             points = (share, variable.cdf(x)) if kind == "pp" else (x, variable.ppf(share))
-            axes.plot(*points, marker, color=colour, fillstyle="none", label=name)
+            axes.plot(*points, MARKERS[look], color=COLOURS[look], fillstyle="none", label=name)
     axes.legend()
     return axes
 

@@ -50,6 +50,7 @@ def figure(columns: int = 1, *, rows: int = 1, height: float = 3.4, **options: A
     axes = fig.subplots(rows, columns, **options)
     for ax in fig.axes:
         ax.set_prop_cycle(color=COLOURS, linestyle=DASHES)
+        ax.locator_params(axis="x", nbins=8 if columns < 3 else 5)
     return fig, axes
 
 

@@ -47,7 +47,8 @@ def angle_in_degrees(name: str, angle: Numbers, highest: float) -> Numbers:
     angle = checks.finite(name, angle)
     wanted = f"between 0 and {highest:g} degrees (cut a random one with .truncated(0, {highest:g}))"
     checks.require(name, angle, (angle >= 0) & (angle <= highest), wanted)
-    if np.min(angle) >= 0.17 and np.max(angle) <= 1:
+    gradient_points = 0 < np.ptp(angle) < 1e-3  # FORM may pass through small angles on its way
+    if np.min(angle) >= 0.17 and np.max(angle) <= 1 and not gradient_points:
         first = np.ravel(angle)[0]
         raise InputError(f"{name} = {first:g} looks like radians; give it in degrees ({np.degrees(first):.1f}).")
     return angle
