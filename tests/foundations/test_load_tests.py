@@ -86,3 +86,10 @@ def test_bad_records_are_named():
         gr.LoadTest([0, 1, 2], [0, 0.001, 0.002])
     with pytest.raises(gr.InputError, match="not mm"):
         gr.LoadTest(S, 1000 * S)
+
+
+def test_bedding_in_is_not_a_log_log_failure():
+    load = np.arange(1, 9) * 100.0
+    settlement = 0.002 + (load - 100) / 50_000  # a straight line after a soft first step
+    settlement[1] = 0.0025
+    assert gr.log_log_load(gr.LoadTest(load, settlement)).basis == "not reached"

@@ -100,4 +100,4 @@ class Scorecard:
             shown = differences.drop(columns="verdict").head(rows)
             show_table(shown.assign(note=shown.note.where(shown.note != shown.note.shift(), "As above.")), digits=4)
         if len(differences) > rows:
-            say(f"The other {len(differences) - rows} differences are in this scorecard's table, and in scorecard.csv.")
+            say(f"The other {len(differences) - rows} differences are in card.table, and in scorecard.csv.")

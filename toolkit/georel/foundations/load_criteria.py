@@ -33,7 +33,10 @@ def minimum_slope_load(test: LoadTest) -> Ultimate:
 
 
 def log_log_load(test: LoadTest) -> Ultimate:
-    """The break in log load against log settlement (De Beer): the best two lines, the second at most half as steep."""
+    """The break in log load against log settlement (De Beer): the best two lines, the second at most half as steep.
+
+    A first slope above 1 is the plate bedding in, and counts as 1.
+    """
     y, x = np.log(test.envelope)
     candidates = []
     for split in range(2, len(x) - 1):
@@ -42,7 +45,7 @@ def log_log_load(test: LoadTest) -> Ultimate:
         error = sum(np.sum((np.polyval(line, x[part]) - y[part]) ** 2) for line, part in zip(lines, parts, strict=True))
         candidates.append((error, split, lines))
     _, _, (first, second) = min(candidates, key=lambda candidate: candidate[0])
-    if first[0] > 0 and second[0] <= 0.5 * first[0]:
+    if first[0] > 0 and second[0] <= 0.5 * min(first[0], 1):
         corner = (second[1] - first[1]) / (first[0] - second[0])
         if x[0] <= corner <= x[-1]:
             return Ultimate.of("log-log", test, np.exp(min(first[0] * corner + first[1], y.max())))

@@ -136,7 +136,9 @@ def _run(options: argparse.Namespace) -> int:
         runs.append((job, failure))
         print(f"{'failed' if failure else outcome(job, failure)} ({time.monotonic() - started:.0f} s)")
         if failure:
-            print(f"georel: {job.label}: {failure}\n  The partly run notebook is in {job.folder}", file=sys.stderr)
+            given = ", ".join(f"{name} = {value!r}" for name, value in job.parameters.items()) or "the defaults"
+            where = f"It ran with {given}. The partly run notebook is in {job.folder}"
+            print(f"georel: {job.label}: {failure}\n  {where}", file=sys.stderr)
     write_overview(options.out, runs)
     print(f"Open {options.out / 'index.html'}")
     return int(any(failure for _, failure in runs))

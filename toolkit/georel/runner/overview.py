@@ -35,15 +35,13 @@ def outcome(job: Job, failure: str) -> str:
 def write_overview(out: Path, runs: list[tuple[Job, str]]) -> None:
     """`runs` pairs each job with its failure, if any."""
     body, cards, cases = ["<h1>georel results</h1><ul>"], [], []
+    varied = dict.fromkeys(name for job, _ in runs for name in job.parameters)
     for job, failure in runs:
         link = (job.folder / (job.notebook.name if failure else "report.html")).relative_to(out).as_posix()
         body.append(f'<li><a href="{quote(link)}">{escape(job.label)}</a>: {escape(outcome(job, failure))}</li>')
         identity = {"notebook": job.notebook.stem, "case": job.case}
         cards += [identity | row for row in saved_table(job, "scorecard").to_dict("records")]
-        given = {
-            name: json.dumps(v, ensure_ascii=False) if isinstance(v, list | dict) else v
-            for name, v in job.parameters.items()
-        }
+        given = {name: _as_cell(job.parameters.get(name, "")) for name in varied}
         for row in saved_table(job, "summary").to_dict("records") or [{}]:
             cases.append(identity | {"status": f"failed: {failure}" if failure else "ok"} | given | row)
     body.append("</ul>")
@@ -57,6 +55,10 @@ def write_overview(out: Path, runs: list[tuple[Job, str]]) -> None:
                 body.append(f"<h2>{title.capitalize()}</h2>{table_html(cells.loc[:, (cells != '').any()])}")
         (Path(name) / "index.html").write_text(page("georel results", "\n".join(body)), encoding="utf-8")
         ResultsFolder(out).take(Path(name))
+
+
+def _as_cell(value: object) -> object:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
 
 def _brief(cell: object) -> str:
