@@ -90,6 +90,5 @@ def test_bad_records_are_named():
 
 def test_bedding_in_is_not_a_log_log_failure():
     load = np.arange(1, 9) * 100.0
-    settlement = 0.002 + (load - 100) / 50_000  # a straight line after a soft first step
-    settlement[1] = 0.0025
+    settlement = np.maximum(0.002 * (load / 200) ** 1.45, 0.0015)  # one power law after a soft first step
     assert gr.log_log_load(gr.LoadTest(load, settlement)).basis == "not reached"

@@ -2,24 +2,9 @@ import json
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import georel as gr
-from limit_states import TAIL, lognormal_pair, standard
-
-# Each has a closed form.
-HARD = {
-    "100 variables": (100, lambda x: 52 - x.sum(axis=0), TAIL(5.2)),
-    "100 variables, two regions": (100, lambda x: 52 - np.abs(x.sum(axis=0)), 2 * TAIL(5.2)),
-    "20 regions": (10, lambda x: 5.5 - np.abs(x).max(axis=0), 20 * TAIL(5.5)),
-    "outside a sphere": (10, lambda x: 50 - (x**2).sum(axis=0), stats.chi2.sf(50, 10)),
-    "inside a small sphere": (3, lambda x: (x[0] - 4) ** 2 + x[1] ** 2 + x[2] ** 2 - 0.25, stats.ncx2.cdf(0.25, 3, 16)),
-    "a corner": (4, lambda x: (2 - x).max(axis=0), TAIL(2) ** 4),
-    "only a sign": (3, lambda x: np.where(x[0] > 5, -1.0, 1.0), TAIL(5)),
-    "a staircase": (2, lambda x: np.ceil(4.5 - x[0]), TAIL(4.5)),
-    "a hidden cliff": (2, lambda x: np.where(x[1] < -4.5, -1, 5.5 - x[0]), TAIL(4.5) + TAIL(5.5)),
-    "a misleading slope": (2, lambda x: np.minimum(0.1 * (5.5 - x[0]), 50 * (4.8 - x[1])), TAIL(5.5) + TAIL(4.8)),
-}
+from limit_states import HARD, lognormal_pair, reference_problem, standard
 
 
 @pytest.mark.parametrize("name", HARD)
@@ -27,18 +12,6 @@ def test_hard_problems_within_a_tenth(name):
     size, g, pf = HARD[name]
     result = gr.analyze(standard(size, g), seed=1)
     assert result.pf == pytest.approx(pf, rel=0.1, abs=0) and result.calls <= 2_000_000
-
-
-def reference_problem(entry):
-    makers = {
-        "normal": lambda v: gr.Normal(v["mean"], std=v["std"]),
-        "lognormal": lambda v: gr.Lognormal(v["mean"], std=v["std"]),
-        "uniform": lambda v: gr.Uniform.between(v["lower"], v["upper"]),
-        "exponential": lambda v: gr.from_scipy(stats.expon(scale=1 / v["rate"])),
-    }
-    code = compile(entry["limit_state"], entry["name"], "eval")
-    variables = {v["name"]: makers[v["distribution"]](v) for v in entry["variables"]}
-    return gr.Problem(lambda **x: eval(code, {"np": np}, x), variables)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
