@@ -3,6 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import georel as gr
+from georel.foundations.load_transfer import PileBatch
 
 
 def paper_pile(fs1=34.32, fs2=79.43, **changes):
@@ -90,3 +91,15 @@ def test_bad_input_is_named():
     ]:
         with pytest.raises(gr.InputError, match=message):
             call()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_shortcut_past_softening_equals_the_full_scan(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    curves = [gr.api_clay(rng.uniform(0.4, 0.9)), *rng.choice([gr.api_sand(), gr.api_clay(0.8)], seed % 3)]
+    layers = [gr.ShaftLayer(rng.uniform(2, 25, 400), friction=rng.uniform(0, 120, 400), curve=c) for c in curves]
+    pile = paper_pile(layers=layers, toe_resistance=rng.choice([0, 800, 9000], 400))
+    settlement = rng.choice([0, 0.004, 0.012, 0.025, 0.08], 400)
+    quick = pile.load_at(settlement)
+    monkeypatch.setattr(PileBatch, "_load_past_softening", lambda batch, _: np.full(batch.size, np.nan))
+    assert quick == pytest.approx(pile.load_at(settlement), rel=1e-4)  # how well a scan finds a peak

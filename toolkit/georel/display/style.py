@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib
 from IPython.display import display
 from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Lines differ in dashes as well.
@@ -50,7 +51,7 @@ def figure(columns: int = 1, *, rows: int = 1, height: float = 3.4, **options: A
     axes = fig.subplots(rows, columns, **options)
     for ax in fig.axes:
         ax.set_prop_cycle(color=COLOURS, linestyle=DASHES)
-        ax.locator_params(axis="x", nbins=8 if columns < 3 else 5)
+        ax.locator_params(nbins=6 if columns < 3 else 5)
     return fig, axes
 
 
@@ -68,7 +69,8 @@ def png(fig: Figure) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        fig.savefig(buffer, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+        # savefig would draw everything twice.
+        FigureCanvasAgg(fig).print_png(buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     missing_glyph = "A label uses characters that no installed font has. For Korean, install NanumGothic."
     for message in {missing_glyph if "Glyph" in str(item.message) else str(item.message) for item in caught}:
         warnings.warn(message, stacklevel=3)

@@ -3,6 +3,7 @@
 A panel sets the bytes of an Image, because `ipywidgets.interact` can stall a headless run and hides errors.
 """
 
+import gc
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -61,16 +62,25 @@ class Panel:
     def _draw(self) -> None:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", GeorelWarning)
-            self.image.value = png(self.draw(**{name: control.value for name, control in self.controls.items()}))
+            fig = self.draw(**{name: control.value for name, control in self.controls.items()})
+            if not any(ax.get_label() == "<colorbar>" for ax in fig.axes):
+                fig.set_layout_engine("tight", pad=0.4)  # twice as quick, but cannot place a colour bar
+            self.image.value = png(fig)
         self.image.layout.display = None
         self.message.value = _paragraphs(list(dict.fromkeys(str(warning.message) for warning in caught)))
 
     def redraw(self, _change: object = None) -> None:
+        # A figure that outlives a garbage collection brings on a full one later, which doubles that redraw's time.
+        collecting = gc.isenabled()
+        gc.disable()
         try:
             self._draw()
         except Exception as error:  # Jupyter would hide it in a log and leave the old figure standing
             self.image.layout.display = "none"
             self.message.value = _paragraphs([_explained(error)])
+        finally:
+            if collecting:
+                gc.enable()
 
     def show(self) -> None:
         box = ipywidgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})

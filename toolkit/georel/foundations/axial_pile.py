@@ -134,12 +134,7 @@ class AxialPile:
 
         With softening that can be an earlier peak; `curve` shows the falling branch itself.
         """
-
-        def largest(batch: PileBatch, target: Array) -> Array:
-            _, head, earlier = batch.first_reaching(SETTLEMENT, target)
-            return np.asarray(np.maximum(head[LOAD], earlier))
-
-        return self._solve(largest, checks.non_negative("settlement", settlement))
+        return self._solve(PileBatch.largest_load, checks.non_negative("settlement", settlement))
 
     def curve(self, max_settlement: float | None = None, *, points: int = 200) -> PileCurve:
         """The load-settlement curve up to `max_settlement` (m), by default 0.15 diameters."""

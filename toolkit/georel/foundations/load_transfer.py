@@ -5,7 +5,8 @@ the curve through softening. Toe movements are handled as logarithms, because a 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,12 @@ class Segment:
     top: Numbers
     bottom: Numbers
     curve: SpringCurve
+
+    def of(self, piles: Array) -> "Segment":
+        return Segment(_pick(self.thickness, piles), _pick(self.top, piles), _pick(self.bottom, piles), self.curve)
+
+    def unsoftened(self) -> "Segment":
+        return replace(self, curve=replace(self.curve, ratios=tuple(np.maximum.accumulate(self.curve.ratios))))
 
 
 def _pick(values: Numbers, piles: Any) -> Numbers:
@@ -132,10 +139,59 @@ class PileBatch:
         found[piles], at_head[:, piles] = self._solve(quantity, target[piles], piles, *ends[0], *ends[1])
         return found, at_head, earlier
 
+    def largest_load(self, settlement: Array) -> Array:
+        """The largest head load within a settlement. Only piles that may have peaked earlier are scanned."""
+        load = self._load_past_softening(settlement)
+        if (unsure := np.flatnonzero(np.isnan(load))).size:
+            rest = self._changed(
+                size=unsure.size,
+                diameter=_pick(self.diameter, unsure),
+                stiffness=_pick(self.stiffness, unsure),
+                toe=self.toe.of(unsure),
+                layers=[layer.of(unsure) for layer in self.layers],
+            )
+            _, head, earlier = rest.first_reaching(SETTLEMENT, settlement[unsure])
+            load[unsure] = np.maximum(head[LOAD], earlier)
+        return load
+
+    def _load_past_softening(self, settlement: Array) -> Array:
+        """The load at a settlement where it is provably the largest so far, and NaN elsewhere.
+
+        Once the deepest softening spring has finished, the load can only rise. Until then, it is at most that
+        of the same pile with springs that never soften.
+        """
+        load, piles = np.full(self.size, np.nan), np.arange(self.size)
+        soft = {i: layer.curve for i, layer in enumerate(self.layers) if layer.curve.softening}
+        if not soft or self.toe.curve.softening:
+            return load
+        finished = np.max(
+            [c.softening[1] * c.unit(self.diameter) + 0 * settlement for c in soft.values() if c.softening], 0
+        )
+        below = self._changed(layers=self.layers[max(soft) + 1 :], elements=self.elements[max(soft) + 1 :])
+        start = below._toe_for(1.02 * finished, piles, np.full(self.size, np.log(TINY)), tolerance=0.01)[0]
+        bound = self._changed(layers=[layer.unsoftened() for layer in self.layers]).head(start)
+        piles = piles[bound[SETTLEMENT] < settlement]
+        found = self._toe_for(settlement[piles], piles, start[piles])[1][LOAD]
+        load[piles] = np.where(found > bound[LOAD, piles], found, np.nan)
+        return load
+
+    def _changed(self, **properties: Any) -> "PileBatch":
+        """A copy that keeps this batch's mesh."""
+        other = copy(self)
+        vars(other).update(properties)
+        return other
+
+    def _toe_for(self, settlement: Array, piles: Array, low: Array, tolerance: float = 1e-11) -> tuple[Array, Array]:
+        """As `_solve`, where the settlement only rises from the log toe movement `low` on."""
+        high = np.log(settlement)
+        at_low, at_high = (self.head(end, piles)[SETTLEMENT] for end in (low, high))
+        return self._solve(SETTLEMENT, settlement, piles, low, at_low, high, at_high, tolerance=tolerance)
+
     def _solve(
-        self, quantity: int, target: Array, piles: Array, a: Array, at_a: Array, b: Array, at_b: Array
+        self, quantity: int, target: Array, piles: Array, *bracket: Array, tolerance: float = 1e-11
     ) -> tuple[Array, Array]:
         """Regula falsi (Anderson-Björck) in log-log space, dropping each pile once it has converged."""
+        a, at_a, b, at_b = bracket
         found, at_head, active = np.empty(len(piles)), np.empty((2, len(piles))), np.arange(len(piles))
         miss_a, miss_b = (np.log(np.maximum(value, 1e-300) / target) for value in (at_a, at_b))
         for iteration in range(200):
@@ -152,6 +208,6 @@ class PileBatch:
                 np.where(same_side, a, b),
                 np.where(same_side, miss_a * np.where(shrink > 0, shrink, 0.5), miss_b),
             )
-            going = (np.abs(miss) > 1e-11) & (np.abs(x - a) > 1e-12)
+            going = (np.abs(miss) > tolerance) & (np.abs(x - a) > 1e-12)
             active, a, miss_a, b, miss_b = active[going], a[going], miss_a[going], x[going], miss[going]
         raise ConvergenceError(f"The load-transfer solution did not converge for {active.size} pile(s).")

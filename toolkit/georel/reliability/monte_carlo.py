@@ -47,6 +47,7 @@ def count_failures(
     from tqdm import tqdm
 
     failures = drawn = 0
+    rng = np.random.Generator(np.random.SFC64(rng.integers(2**63)))  # NumPy's quickest; drawing is most of the work
     # A scalar function is slow, so it reports progress and tests the target more often.
     block = BLOCK if model.problem.vectorized else 256
     with tqdm(total=samples, unit=" samples", unit_scale=True, delay=2, leave=False, disable=not progress) as bar:

@@ -1,0 +1,35 @@
+import warnings
+
+import pytest
+
+import georel as gr
+from georel.display import Slider, figure
+from georel.display.widgets import Panel
+
+
+def draw(cov):
+    if cov > 0.5:
+        warnings.warn("<wide>", gr.GeorelWarning, stacklevel=1)
+    fig, ax = figure()
+    ax.plot(gr.Lognormal(1, cov=cov).pdf([0.5, 1, 2]))
+    return fig
+
+
+def test_a_panel_redraws_explains_and_recovers():
+    panel = Panel(draw, {"cov": Slider("COV", 0.2, (0, 1, 0.1))})
+    first, control = bytes(panel.image.value), panel.controls["cov"]
+    control.value = 0
+    assert "cov must be greater than 0" in panel.message.value and panel.image.layout.display == "none"
+    control.value = 0.8
+    assert "&lt;wide&gt;" in panel.message.value and bytes(panel.image.value) != first
+    control.value = 0.2
+    assert (panel.message.value, panel.image.layout.display, bytes(panel.image.value)) == ("", None, first)
+
+
+def test_a_fault_at_the_start_is_raised():
+    with pytest.raises(gr.InputError):
+        Panel(draw, {"cov": Slider("COV", 0, (0, 1, 0.1))})
+
+
+def test_a_slider_starts_at_its_value_even_outside_its_range():
+    assert Slider("Load", 2500.5, (400, 1600, 25)).widget().value == 2500.5

@@ -1,0 +1,49 @@
+"""nbval passes a notebook that has no outputs, and does not see what else is stored in it."""
+
+import json
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+import georel as gr
+from georel.runner.parameters import declared_parameters
+from notebook_cells import NOTEBOOKS, ROOT, code_cells
+
+
+@pytest.mark.parametrize("number", NOTEBOOKS)
+def test_outputs_are_stored_and_clean(number):
+    cells, text = code_cells(number), NOTEBOOKS[number].read_text(encoding="utf-8")
+    nbformat.validate(nbformat.reads(text, 4))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert {output.output_type for output in outputs} <= {"display_data", "execute_result"}
+    assert any(
+        output.data["text/plain"] == "<figure with sliders>" and "image/png" in output.data for output in outputs
+    )
+    assert "vnd.jupyter.widget" not in text and "NBVAL" not in text
+    for output in outputs:
+        assert not re.search(r"0x[0-9a-f]{4}|/(tmp|home|work|Users)/|\.\d{7}|\bnan\b", output.data["text/plain"])
+
+
+@pytest.mark.parametrize("number", NOTEBOOKS)
+def test_the_notebook_pattern(number):
+    solutions = [cell for cell in code_cells(number) if "solution" in cell.metadata.get("tags", [])]
+    assert len(solutions) >= 3 and all(cell.outputs and cell.metadata.jupyter.source_hidden for cell in solutions)
+    unexplained = [name for name, parameter in declared_parameters(NOTEBOOKS[number]).items() if not parameter.meaning]
+    assert not unexplained
+
+
+@pytest.mark.parametrize("number", ["01", "02", "03", "04", "05"])
+def test_defaults_are_the_inputs_that_the_scorecard_expects(number):
+    paper = re.search(r'PAPER = "(\w+)"', "".join(cell.source for cell in code_cells(number)))[1]
+    inputs = json.loads(gr.data_path(f"published/{paper}/inputs.json").read_text())
+    assert inputs == {name: declared_parameters(NOTEBOOKS[number])[name].default for name in inputs}
+
+
+def test_synthetic_examples_come_from_their_generator(tmp_path):
+    subprocess.run([sys.executable, ROOT / "tools/make_examples.py", tmp_path], check=True)
+    stored = {path.name: path.read_text() for path in (ROOT / "data/examples").glob("synthetic_*")}
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == stored

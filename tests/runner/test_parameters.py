@@ -1,0 +1,53 @@
+import pytest
+
+import georel as gr
+from georel.runner.parameters import converted, read_cases
+
+
+@pytest.mark.parametrize(
+    ("text", "default", "value"),
+    [
+        ("false", True, False),
+        ("1e-3", 1.0, 0.001),
+        ("1e6", 5, 1_000_000),
+        ("3", 1.0, 3.0),
+        ("[1, 2e1]", [0.5], [1.0, 20.0]),
+        ("[no, 010]", [], ["no", "010"]),
+        ("007", "", "007"),
+        ("{sheet: 2024, paired: false, header_row: 3}", {}, {"sheet": "2024", "paired": False, "header_row": 3}),
+        ("{names: {width: B}, decimal: ','}", {}, {"names": {"width": "B"}, "decimal": ","}),
+    ],
+)
+def test_values_take_the_type_of_the_default(text, default, value):
+    assert repr(converted("x", text, default)) == repr(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "default"),
+    [("1.5", 1), ("nan", 1.0), ("1,5", 1.0), ("maybe", True), ("2", [1.0]), ("[a]", [1.0]), ("[", {})],
+)
+def test_ill_typed_values_are_refused(text, default):
+    with pytest.raises(gr.InputError, match="Parameter x must be"):
+        converted("x", text, default)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_cases_inherit_common_values(write, encoding):
+    path = write("a: 1\r\ncases:\r\n  - {name: 모래, b: 2}\r\n  - {a: 3}\r\n", "p.yaml", encoding)
+    assert read_cases(path) == {"모래": {"a": "1", "b": "2"}, "case_2": {"a": "3"}}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a: 1\na: 2", "twice"),
+        ("a: [1", "not valid YAML"),
+        ("just words", "name: value"),
+        ("cases: []", "one or more"),
+        ("cases: {../up: {a: 1}}", "folder"),
+        ("cases: {A: {a: 1}, a: {a: 2}}", "unique"),
+    ],
+)
+def test_bad_parameter_files(write, text, message):
+    with pytest.raises(gr.InputError, match=message):
+        read_cases(write(text, "p.yaml"))

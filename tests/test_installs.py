@@ -1,0 +1,39 @@
+"""Installs into clean environments outside the checkout. They need a package index."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from lab_server import fetch, georel_lab
+from notebook_cells import ROOT
+
+
+def call(*command, **options):
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_run_and_lab_work_after_an_install(source, tmp_path):
+    uv, folder = [sys.executable, "-m", "uv"], tmp_path / "env"
+    if source == "wheel":
+        call(*uv, "build", "--out-dir", tmp_path, ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    elif (ROOT / ".git").exists() and shutil.which("git"):
+        package = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("this is not a git checkout")
+    scripts = folder / ("Scripts" if os.name == "nt" else "bin")
+    call(*uv, "venv", "--python", sys.executable, folder)
+    call(*uv, "pip", "install", "--python", folder, package, cwd=tmp_path)
+
+    assert "128 reproduced" in call(scripts / "georel", "run", "02", cwd=tmp_path)
+    card = pd.read_csv(tmp_path / "results/02_bridge_pile_resistance_factors/scorecard.csv")
+    assert list(card) == ["source", "quantity", "published", "computed", "tolerance", "verdict", "note"]
+    with georel_lab([scripts / "georel"], tmp_path) as url:
+        assert fetch(url("api/contents")).count('"type": "notebook"') == 7
