@@ -95,7 +95,7 @@ def files(tmp_path):
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
 def test_every_parameter_changes_something_shown(number, files):
-    """A run resumes at the first cell that names the parameter. The scorecard, which only reports changes, is left out."""
+    """A run resumes at the first cell that names the parameter. The scorecard only reports changes: left out."""
     start, others = files.get(number, ({}, {}))
     values = {name: parameter.default for name, parameter in declared_parameters(NOTEBOOKS[number]).items()}
     values |= QUICK.get(number, {}) | start

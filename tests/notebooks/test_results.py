@@ -66,4 +66,4 @@ def test_notebook_04_says_when_plate_tests_reach_no_criterion(shared):
     notebook = run_notebook(
         "04", soil_columns=["SHBG_PHI"], **{k: str(shared / "samples/ags" / v) for k, v in samples.items()}
     )
-    assert set(notebook["every"].basis) == {"not reached"} and len(notebook["values"]) == 26
+    assert set(notebook["every"].basis) == {"not reached"} and len(notebook["fitted"].sample) == 26

@@ -25,7 +25,10 @@ def test_outputs_are_stored_and_clean(number):
     )
     assert "vnd.jupyter.widget" not in text and "NBVAL" not in text
     for output in outputs:
-        assert not re.search(r"0x[0-9a-f]{4}|/(tmp|home|work|Users)/|\.\d{7}|\bnan\b", output.data["text/plain"])
+        assert not re.search(
+            r"0x[0-9a-f]{4}|/(tmp|home|work|Users)/|[1-9]\d{0,3}\.\d{6}|\.0*[1-9]\d{6}|\bnan\b",
+            output.data["text/plain"],
+        )
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)

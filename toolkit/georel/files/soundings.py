@@ -93,7 +93,10 @@ def _dutch_table(path: FilePath, *, encoding: str | None = None) -> Any:
     if np.isnan(depth).all():
         depth = length - np.nancumsum(np.diff(length, prepend=length[:1]) * (1 - lean))
     kept = depth >= (data.predrilled_depth or 0)
-    records = len(re.findall(r"^\s*[-+.\d]", text.partition("#EOH")[2], re.MULTILINE)) if gef else len(depth)
+    if gef:
+        records = len(re.findall(r"^\s*[-+.\d]", text.partition("#EOH")[2], re.MULTILINE))
+    else:  # pygef drops the rows with no cone resistance
+        records = content.partition(b"cptResult")[2].partition(b"values>")[2].partition(b"<")[0].count(b";")
     notes = []
     if (lost := max(records, len(depth)) - np.sum(kept)) > 0:
         notes.append(f"Left out {lost} row(s) that are incomplete or above the pre-drilled depth.")

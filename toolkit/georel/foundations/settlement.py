@@ -162,7 +162,7 @@ def modulus_from_cpt(cone_resistance: Numbers, *, length_ratio: Numbers = 1.0) -
 
 
 def modulus_from_spt(blow_count: Numbers, *, cone_ratio: Numbers = 400.0, length_ratio: Numbers = 1.0) -> Numbers:
-    """Es (kPa) from SPT N through qc = `cone_ratio` × N, in kPa a blow: about 200 in silt, 1,000 in gravel."""
+    """Es (kPa) from SPT N through qc = `cone_ratio` × N, in kPa a blow. 400 is a rule of thumb for sand."""
     cone = checks.positive("blow_count", blow_count) * checks.positive("cone_ratio", cone_ratio)
     return modulus_from_cpt(cone, length_ratio=length_ratio)
 

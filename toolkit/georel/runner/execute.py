@@ -11,7 +11,7 @@ from typing import Any
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
-from jupyter_client.manager import KernelManager
+from jupyter_client.manager import AsyncKernelManager
 
 from georel.display.output import OUTPUT_VARIABLE
 from georel.display.widgets import WIDGET_VIEW
@@ -40,7 +40,9 @@ class _OwnKernelSpecs(KernelSpecManager):
         return KernelSpec(**get_kernel_dict(extra_arguments=["--log-level=CRITICAL"]))
 
 
-class OwnKernel(KernelManager):
+class OwnKernel(AsyncKernelManager):
+    """Asynchronous, because nbclient could not otherwise time a cell out or notice that the kernel has died."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=_OwnKernelSpecs())
 

@@ -23,6 +23,8 @@ KINDS = {
     dict: "a mapping such as {sheet: Tests}",
 }
 
+OPTION_TYPES = {"header_row": 0, "paired": False}  # the readers' options that are not text
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -79,7 +81,10 @@ def _as_type_of(value: Any, default: Any) -> Any:
     if isinstance(default, list | tuple | dict):
         value = _parse_yaml(value) if isinstance(value, str) else value
         if isinstance(value, dict) and isinstance(default, dict):
-            return {key: int(item) if key == "header_row" else item for key, item in value.items()}
+            return {
+                key: _as_type_of(item, OPTION_TYPES[key]) if key in OPTION_TYPES else item
+                for key, item in value.items()
+            }
         if isinstance(value, list) and not isinstance(default, dict):
             return [_as_type_of(item, default[0] if default else "") for item in value]
     if not isinstance(value, str) or isinstance(default, list | tuple | dict):
