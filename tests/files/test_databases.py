@@ -51,3 +51,8 @@ def test_load_tests_average_their_gauges(write):
     assert list(tests) == ["A", "B"] and (tests["B"].load[1], tests["B"].settlement[1]) == pytest.approx(
         (4.448222, 0.00508)
     )
+
+
+def test_groups_ignore_case_and_spacing(write):
+    table = gr.read_capacity_tests(write("group,measured,predicted\nDense sand,1,2\ndense\xa0sand,3,4\nclay,5,6\n"))
+    assert list(table.group) == ["Dense sand", "Dense sand", "clay"]

@@ -135,3 +135,8 @@ def test_an_assumed_unit_is_noted_and_a_name_can_supply_one(write):
 def test_bad_columns_name_the_cause(write, text, message):
     with pytest.raises(gr.InputError, match=message):
         gr.Columns(write(text)).numbers("x", quantity="force")
+
+
+@pytest.mark.parametrize("units", ["MN,-", "-,-"])
+def test_a_units_row_may_repeat_the_header_or_hold_only_dashes(write, units):
+    assert gr.Columns(write(f"x (MN),y\n{units}\n2,3\n")).numbers("x", quantity="force") == pytest.approx([2000])

@@ -92,3 +92,8 @@ def test_bedding_in_is_not_a_log_log_failure():
     load = np.arange(1, 9) * 100.0
     settlement = np.maximum(0.002 * (load / 200) ** 1.45, 0.0015)  # one power law after a soft first step
     assert gr.log_log_load(gr.LoadTest(load, settlement)).basis == "not reached"
+
+
+def test_two_tests_run_together_are_refused():
+    with pytest.raises(gr.InputError, match="reading 6.*several tests"):
+        gr.LoadTest([100, 200, 300, 400, 300, 600, 900], [0.001, 0.003, 0.01, 0.04, 0.001, 0.003, 0.01])

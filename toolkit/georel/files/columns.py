@@ -121,7 +121,7 @@ class Columns:
         cells = self.table[header]
         if cells.isna().any():
             raise InputError(f"{self.where(cells.index[cells.isna()][0])}: column {header!r} is blank; fill it in.")
-        return [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in cells]
+        return [f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()) for cell in cells]
 
     def finish(self) -> list[str]:
         """The notes, after checking that every name the user gave was one the reader wanted."""

@@ -1,5 +1,6 @@
 """CPTs from GEF, BRO-XML, AGS4 or a table."""
 
+import codecs
 import io
 import re
 from pathlib import Path
@@ -69,6 +70,8 @@ def _dutch_table(path: FilePath, *, encoding: str | None = None) -> Any:
     name, content = Path(path).name, read_bytes(path)
     gef = name.lower().endswith(".gef")
     text = decode(content, name, encoding)[0].replace("\r\n", "\n").replace("\r", "\n").lstrip() if gef else ""
+    if not gef and content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # pygef takes only UTF-8
+        content = re.sub(r"^<\?xml.*?\?>", "", decode(content, name)[0]).encode()
     try:
         data = pygef.read_cpt(
             io.BytesIO(text.encode() if gef else content),

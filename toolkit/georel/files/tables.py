@@ -11,7 +11,7 @@ from georel.errors import InputError
 from georel.files.grids import MAX_CELLS, Grid, delimited_grid, workbook_grid
 from georel.files.numerals import convert_columns, is_number
 from georel.files.text import FilePath, decode, read_bytes
-from georel.files.units import UNCLEAR_UNITS, look_up, squash
+from georel.files.units import UNCLEAR_UNITS, look_up, split_header, squash
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +54,7 @@ def read_table(
     header, body = [_label(cell) for cell in grid[start][1]], grid[start + 1 :]
     if body and _is_unit_row(body[0][1]):
         units = [cell.strip("()[] ") for cell in body.pop(0)[1]] + [""] * len(header)
-        header = [f"{h} ({u})" if h and u.strip("-–") else h for h, u in zip(header, units, strict=False)]
+        header = [_with_unit(label, unit) for label, unit in zip(header, units, strict=False)]
     if not body:
         raise InputError(f"{name} has a header in row {grid[start][0]} but no data below it.")
     for number, row in body:
@@ -87,6 +87,11 @@ def file_row(table: "pd.DataFrame", label: Any) -> Any:
 
 def _label(cell: Any) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else " ".join(cell.split())
+
+
+def _with_unit(label: str, unit: str) -> str:
+    repeated = squash(split_header(label)[1] or "") == squash(unit)
+    return f"{label} ({unit})" if label and unit.strip("-–") and not repeated else label
 
 
 def _header_position(grid: Grid, name: str, header_row: int | None) -> int:
@@ -126,6 +131,8 @@ def _is_unit_row(row: list[Any]) -> bool:
     if any(map(is_number, row)):
         return False
     cells = [cell for cell in row if cell.strip("-–")]
+    if not cells:
+        return "" not in row  # a dash for every unit
     return any(look_up(c.strip("()[] ")) or squash(c) in UNCLEAR_UNITS or c[0] + c[-1] in ("()", "[]") for c in cells)
 
 

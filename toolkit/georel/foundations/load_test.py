@@ -41,6 +41,12 @@ class LoadTest(Summarised):
         if len(self.load) != len(self.settlement):
             raise InputError(f"{label} has {len(self.load)} loads but {len(self.settlement)} settlements.")
         checks.between(f"{label}: settlement", self.settlement, -0.05, 2, "m (not mm, and positive downwards)")
+        record_load = self.load >= np.maximum.accumulate(self.load)
+        if np.any(restart := record_load & (self.settlement < 0.5 * np.maximum.accumulate(self.settlement) - 0.001)):
+            raise InputError(
+                f"{label}: reading {restart.argmax() + 1} has the highest load so far, yet under half of an earlier "
+                "settlement. If these are several tests, name each in a 'test' column."
+            )
         checks.between("hold_tolerance", self.hold_tolerance, 0, 0.2)
         if len(self.envelope[0]) < MIN_STAGES:
             raise InputError(f"{label} has {len(self.envelope[0])} loading stage(s); at least {MIN_STAGES} are needed.")
