@@ -1,5 +1,6 @@
 """Run the notebooks (all, or those whose numbers are given) and store their outputs for nbval."""
 
+import base64
 import sys
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import nbformat
 from nbclient import NotebookClient
 
 from georel.runner.execute import OwnKernel, without_widgets
+
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def refresh(path: Path) -> None:
@@ -16,10 +19,13 @@ def refresh(path: Path) -> None:
     ).execute()
     notebook.metadata.language_info = {"name": "python"}  # the version would change with every contributor
     nbformat.write(without_widgets(notebook), path)
+    for cell in notebook.cells:
+        if "readme" in cell.metadata.get("tags", []):
+            (ROOT / "docs/readme_figure.png").write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
 
 
 if __name__ == "__main__":
-    for path in sorted((Path(__file__).resolve().parents[1] / "notebooks").glob("*.ipynb")):
+    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
         if path.name.startswith(tuple(sys.argv[1:]) or ""):
             print(path.name, flush=True)
             refresh(path)

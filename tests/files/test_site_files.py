@@ -40,8 +40,9 @@ second line"
 """
 
 
-def test_gef_voids_differ_by_column_and_cost_only_their_own_cell(write):
-    cpt = gr.read_cpt(write(GEF, "a.gef"))
+@pytest.mark.parametrize("line_end", ["\n", " \r\n"])
+def test_gef_voids_differ_by_column_and_cost_only_their_own_cell(write, line_end):
+    cpt = gr.read_cpt(write(GEF.replace("\n", line_end), "a.gef"))
     assert cpt.depth == pytest.approx([1.0, 1.2]) and cpt.cone_resistance.tolist() == [5000, 7000]
     assert cpt.sleeve_friction == pytest.approx([np.nan, 999], nan_ok=True)
     assert cpt.gaps == [(0, 1.0)] and "pre-drilled" in cpt.notes[0]

@@ -37,7 +37,7 @@ def test_validation_fails_when_the_package_changes_a_load_factor(tmp_path):
     first_code = next(cell for cell in notebook["cells"] if cell["cell_type"] == "code")
     first_code["source"].insert(0, f"import sys; sys.path.insert(0, {str(package.parent)!r})\n")
     (tmp_path / "copy.ipynb").write_text(json.dumps(notebook))
-    command = [sys.executable, "-m", "pytest", "--nbval", "-x", "copy.ipynb"]
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-x", "copy.ipynb"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 1 and "0.7293" in done.stdout and "0.7366" in done.stdout
 

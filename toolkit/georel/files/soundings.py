@@ -70,6 +70,7 @@ def _dutch_table(path: FilePath, *, encoding: str | None = None) -> Any:
     name, content = Path(path).name, read_bytes(path)
     gef = name.lower().endswith(".gef")
     text = decode(content, name, encoding)[0].replace("\r\n", "\n").replace("\r", "\n").lstrip() if gef else ""
+    text = re.sub(r"(?<=[^=\s]) +$", "", text, flags=re.MULTILINE)  # pygef would take them for part of a separator
     if not gef and content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # pygef takes only UTF-8
         content = re.sub(r"^<\?xml.*?\?>", "", decode(content, name)[0]).encode()
     try:

@@ -1,0 +1,57 @@
+import re
+import subprocess
+import sys
+
+import pytest
+
+import georel as gr
+from georel import display
+from georel.runner.parameters import read_cases
+from notebook_cells import NOTEBOOKS, ROOT, code_cells
+
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path
+    for path in [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def text(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return "\n".join(re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+def test_examples_print_what_their_comments_say(page, tmp_path):
+    code = blocks(page, "python")
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.splitlines() == re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE), done.stderr
+
+
+def test_the_example_parameter_file(write):
+    cases = read_cases(write(blocks("docs/command.md", "yaml"), "cases.yaml"))
+    assert cases["sand"] == {"target_beta": "3.0", "soil": "sand", "base_ratio": "5"}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", text(page))
+    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+
+
+def test_every_public_name_is_documented():
+    manual = text("docs/api.md") + text("docs/contributing.md")
+    assert [name for name in [*gr.__all__, *display.__all__] if not re.search(rf"\b{name}\b", manual)] == []
+
+
+@pytest.mark.parametrize("number", ["01", "02", "03", "04", "05"])
+def test_the_readme_has_the_scorecard_counts(number):
+    (card,) = [cell for cell in code_cells(number) if "scorecard" in cell.metadata.get("tags", [])]
+    counts = {
+        verdict: n
+        for n, verdict in re.findall(r"(\d+) (reproduced|differs|no data)", card.outputs[0].data["text/plain"])
+    }
+    row = next(line for line in text("README.md").splitlines() if NOTEBOOKS[number].name in line)
+    assert row.split(" | ")[2:5] == [counts.get(verdict, "0") for verdict in ("reproduced", "differs", "no data")]
