@@ -12,7 +12,7 @@ from georel.errors import InputError
 from georel.foundations.load_transfer import FAR, LOAD, SETTLEMENT, PileBatch, Segment
 from georel.foundations.springs import SpringCurve, api_toe
 
-BLOCK = 8192  # piles solved together; keeps memory flat and the arrays in cache
+BLOCK = 16_384  # piles solved together; keeps memory flat and the arrays in cache
 
 
 @dataclass(frozen=True)
