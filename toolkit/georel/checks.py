@@ -105,7 +105,7 @@ def sample(name: str, values: Numbers, minimum: int) -> Array:
         )
     if array.size < minimum:
         raise InputError(f"{name} needs at least {minimum} values, got {array.size}.")
-    return array
+    return np.asarray(array)
 
 
 def random_generator(seed: int | None) -> np.random.Generator:
