@@ -9,7 +9,7 @@ import numpy as np
 import georel as gr
 from measure import optional, peak_megabytes, print_table, race
 
-D, SAMPLES = 0.3, 500_000
+D, SAMPLES, SOLVES = 0.3, 500_000, 2000
 MEANS = {"E": 2.417e7, "A": np.pi * D**2 / 4, "fs1": 34.32, "fs2": 79.43, "qp": 4707}
 
 
@@ -73,11 +73,13 @@ CLAY, SAND = gr.api_clay(0.7), gr.api_sand()
 
 
 def main():
-    each = race({"georel": simulate}, 3)["georel"][0] / SAMPLES
-    rows = [["georel, one of 500,000 samples", 1e6 * each, 1.0, 1000 * pile(**MEANS).settlement(850)]]
-    if ops := load_opensees():
-        for elements in (24, 48):
-            time, settlement = race({"": lambda n=elements: opensees_settlement(ops, elements=n)}, 500)[""]
-            rows.append([f"OpenSeesPy, {elements} elements", 1e6 * time, time / each, 1000 * settlement])
-    print_table(["Solve", "Time (µs)", "Over georel's", "Settlement at 850 kN (mm)"], rows)
+    jobs, counts = {"georel": simulate}, {"georel": SAMPLES}
+    settlements = {"georel": pile(**MEANS).settlement(850)}
+    for elements in (24, 48) if (ops := load_opensees()) else ():
+        name = f"OpenSeesPy, {elements} elements"
+        jobs[name] = lambda n=elements: [opensees_settlement(ops, elements=n) for _ in range(SOLVES)]
+        counts[name], settlements[name] = SOLVES, opensees_settlement(ops, elements=elements)
+    each = {name: time / counts[name] for name, (time, _) in race(jobs, 4).items()}
+    rows = [[name, 1e6 * time, time / each["georel"], 1000 * settlements[name]] for name, time in each.items()]
+    print_table(["Program", "Time a pile (µs)", "Over georel's", "Settlement at 850 kN (mm)"], rows)
     print(f"\nPeak memory of the simulation: {peak_megabytes(simulate):.0f} MB")

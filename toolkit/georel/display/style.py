@@ -69,6 +69,7 @@ def png(fig: Figure) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", DeprecationWarning)  # between matplotlib and its own dependencies
         # savefig would draw everything twice.
         FigureCanvasAgg(fig).print_png(buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     missing_glyph = "A label uses characters that no installed font has. For Korean, install NanumGothic."
