@@ -56,3 +56,8 @@ def test_load_tests_average_their_gauges(write):
 def test_groups_ignore_case_and_spacing(write):
     table = gr.read_capacity_tests(write("group,measured,predicted\nDense sand,1,2\ndense\xa0sand,3,4\nclay,5,6\n"))
     assert list(table.group) == ["Dense sand", "Dense sand", "clay"]
+
+
+def test_groups_that_differ_by_a_separator_stay_apart(write):
+    table = gr.read_capacity_tests(write("group,measured,predicted\nSite 1_2,1,2\nSite 12,3,4\n"))
+    assert list(table.group) == ["Site 1_2", "Site 12"]

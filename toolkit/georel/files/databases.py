@@ -10,7 +10,7 @@ from georel.checks import Array
 from georel.errors import InputError
 from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
-from georel.files.units import UNITS, look_up, split_header, squash
+from georel.files.units import UNITS, look_up, split_header
 from georel.foundations.bearing import THEORIES, bearing_capacity
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def read_capacity_tests(
         footings = _footings(columns)
         methods = {theory: bearing_capacity(theory, **footings) for theory in theories}
     spellings: dict[str, str] = {}  # "Sand" and "sand" are one group
-    group = [spellings.setdefault(squash(name), name) for name in columns.labels("group", "그룹") or ()] or "all"
+    group = [spellings.setdefault(name.casefold(), name) for name in columns.labels("group", "그룹") or ()] or "all"
     unit = next(iter(UNITS[quantity]))
     return columns.frame({"group": group, "measured": measured, **methods}, unit=unit, methods=list(methods))
 
