@@ -11,12 +11,13 @@ from measure import optional, peak_megabytes, print_table, race
 
 D, SAMPLES, SOLVES = 0.3, 500_000, 2000
 MEANS = {"E": 2.417e7, "A": np.pi * D**2 / 4, "fs1": 34.32, "fs2": 79.43, "qp": 4707}
+CLAY, SAND, TOE = gr.api_clay(0.7), gr.api_sand(), gr.api_toe()
 
 
 def pile(E, A, fs1, fs2, qp):
     layers = [
-        gr.ShaftLayer(10, friction=fs1, curve=gr.api_clay(0.7)),
-        gr.ShaftLayer(14, friction=fs2, curve=gr.api_sand()),
+        gr.ShaftLayer(10, friction=fs1, curve=CLAY),
+        gr.ShaftLayer(14, friction=fs2, curve=SAND),
     ]
     return gr.AxialPile(diameter=D, modulus=E, area=A, toe_resistance=qp, layers=layers)
 
@@ -37,11 +38,11 @@ def load_opensees():
 
 
 def opensees_settlement(ops, load=850.0, elements=24):
-    """Truss elements of 1 m, with a spring at each node for each half element beside it; one load step."""
+    """Truss elements, with a spring at each node for each half element beside it; one load step."""
     ops.wipe()
     ops.model("basic", "-ndm", 1, "-ndf", 1)
     ops.uniaxialMaterial("Elastic", 1, MEANS["E"])
-    step, springs = 24 / elements, [(elements + 1, gr.api_toe(), MEANS["qp"] * MEANS["A"])]
+    step, springs = 24 / elements, [(elements + 1, TOE, MEANS["qp"] * MEANS["A"])]
     for i in range(elements + 1):
         ops.node(i + 1, i * step)
         ops.node(1001 + i, i * step)
@@ -67,9 +68,6 @@ def opensees_settlement(ops, load=850.0, elements=24):
     ops.analysis("Static")
     assert ops.analyze(1) == 0
     return ops.nodeDisp(1, 1)
-
-
-CLAY, SAND = gr.api_clay(0.7), gr.api_sand()
 
 
 def main():

@@ -115,7 +115,7 @@ def main():
         if there
     }
     forms = {"georel": lambda case: gr.form(georel_problem(case)).beta, **peers}
-    tables = {"georel": lambda: georel_table()} | {n: lambda f=f: table_by_root_search(f) for n, f in peers.items()}
+    tables = {"georel": georel_table} | {n: lambda f=f: table_by_root_search(f) for n, f in peers.items()}
     samplers = {"georel": simulate, "bare NumPy": bare_loop} | ({"OpenTURNS": openturns_simulation} if ot else {})
     races = {
         "One FORM solve (β)": race({name: lambda f=f: f(pile()) for name, f in forms.items()}, 200),
