@@ -25,7 +25,7 @@ def plotted(fig):
 
 
 def run_cell(cell, namespace, *, render=False):
-    """Everything that the cell shows or saves. Its slider panels are added to namespace["_panels"]."""
+    """Everything that the cell shows. Its slider panels are added to namespace["_panels"]."""
     shown, tree = [], ast.parse(cell.source)
     last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
 

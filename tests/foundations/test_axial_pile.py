@@ -100,6 +100,14 @@ def test_the_shortcut_past_softening_equals_the_full_scan(seed, monkeypatch):
     layers = [gr.ShaftLayer(rng.uniform(2, 25, 400), friction=rng.uniform(0, 120, 400), curve=c) for c in curves]
     pile = paper_pile(layers=layers, toe_resistance=rng.choice([0, 800, 9000], 400))
     settlement = rng.choice([0, 0.004, 0.012, 0.025, 0.08], 400)
+    shortcut, answers = PileBatch._load_past_softening, []
+
+    def recorded_but_unused(batch, target):
+        answers.append(shortcut(batch, target))
+        return np.full(batch.size, np.nan)
+
     quick = pile.load_at(settlement)
-    monkeypatch.setattr(PileBatch, "_load_past_softening", lambda batch, _: np.full(batch.size, np.nan))
-    assert quick == pytest.approx(pile.load_at(settlement), rel=1e-4)  # how well a scan finds a peak
+    monkeypatch.setattr(PileBatch, "_load_past_softening", recorded_but_unused)
+    scanned, taken = pile.load_at(settlement), np.isfinite(answers[0])
+    assert taken.any() and quick[taken] == pytest.approx(scanned[taken], rel=1e-8)
+    assert quick == pytest.approx(scanned, rel=1e-4)  # how well a scan finds a peak

@@ -10,7 +10,7 @@ from scipy import stats
 
 import georel as gr
 from georel.runner.cli import main
-from notebook_cells import NOTEBOOKS, run_notebook
+from notebook_cells import NOTEBOOKS, ROOT, run_notebook
 
 
 def test_changed_parameters_change_the_results_as_they_should(tmp_path):
@@ -29,8 +29,8 @@ def test_changed_parameters_change_the_results_as_they_should(tmp_path):
 
 def test_validation_fails_when_the_package_changes_a_load_factor(tmp_path):
     package = tmp_path / "toolkit/georel"
-    shutil.copytree(NOTEBOOKS["02"].parents[1] / "toolkit/georel", package)
-    shutil.copytree(NOTEBOOKS["02"].parents[1] / "data", package / "data")
+    shutil.copytree(ROOT / "toolkit/georel", package)
+    shutil.copytree(ROOT / "data", package / "data")
     source = package / "reliability/design_equation.py"
     source.write_text(source.read_text("utf-8").replace("sum(factor * term", "sum(1.01 * factor * term"), "utf-8")
     notebook = json.loads(NOTEBOOKS["02"].read_text(encoding="utf-8"))

@@ -34,7 +34,7 @@ def plot_fits(sample: Array, fits: Mapping[str, RandomVariable], kind: str, ax: 
     grid = np.linspace(x[0] - 0.1 * np.ptp(x), x[-1] + 0.1 * np.ptp(x), 200)
     if kind == "histogram":
         axes.hist(x, bins="sturges", density=True, color="0.82", edgecolor="white", label="sample")
-        axes.set(xlabel="Value", ylabel="Probability density")
+        axes.set(xlabel="Value", ylabel="Probability density", ymargin=0.6)  # room for the legend
     elif kind == "paper":
         axes.plot(x, special.ndtri(share), "o", color="0.35", markersize=3, label="sample")
         reach = special.ndtri(share[-1]) + 0.5

@@ -55,7 +55,7 @@ class BiasStatistics(Summarised):
         rng, logs = checks.random_generator(seed), np.log(self.bias)
         variance = logs.var() * len(logs) / rng.chisquare(len(logs) - 1, checks.count("size", size))
         log_mean = logs.mean() + np.sqrt(variance / len(logs)) * rng.standard_normal(len(variance))
-        return Lognormal(np.exp(log_mean + variance / 2), cov=np.sqrt(np.expm1(variance)))
+        return Lognormal.from_log(log_mean, np.sqrt(variance))
 
     def resampled_lognormals(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
         """As `lognormal_draws`, with the mean and COV of bootstrap resamples: better for many tests of any shape."""
@@ -162,7 +162,7 @@ class TotalBias(Summarised):
 
     @property
     def lognormal(self) -> Lognormal:
-        return Lognormal(np.exp(self.log_mean + self.log_std**2 / 2), cov=np.sqrt(np.expm1(self.log_std**2)))
+        return Lognormal.from_log(self.log_mean, self.log_std)
 
     def summary(self) -> tuple[str, dict[str, Any]]:
         return "Total bias", {"mean": self.mean, "COV": self.cov, "μ of ln": self.log_mean, "σ of ln": self.log_std}

@@ -15,8 +15,7 @@ def maximum_likelihood(family: str, x: Array) -> Family:
     if family == "normal":
         return Normal(mean, std=std)
     if family == "lognormal":
-        log_mean, log_variance = np.log(x).mean(axis=0), np.log(x).var(axis=0)
-        return Lognormal(np.exp(log_mean + log_variance / 2), cov=np.sqrt(np.expm1(log_variance)))
+        return Lognormal.from_log(np.log(x).mean(axis=0), np.log(x).std(axis=0))
     if family == "gamma":
         return Gamma(mean, cov=_gamma_shape(np.log(mean) - np.log(x).mean(axis=0)) ** -0.5)
     if family == "logistic":

@@ -161,12 +161,14 @@ class PileBatch:
         of the same pile with springs that never soften.
         """
         load, piles = np.full(self.size, np.nan), np.arange(self.size)
-        soft = {i: layer.curve for i, layer in enumerate(self.layers) if layer.curve.softening}
+        soft = {
+            index: falling[1] * layer.curve.unit(self.diameter) * np.ones(self.size)
+            for index, layer in enumerate(self.layers)
+            if (falling := layer.curve.softening)
+        }
         if not soft or self.toe.curve.softening:
             return load
-        finished = np.max(
-            [c.softening[1] * c.unit(self.diameter) + 0 * settlement for c in soft.values() if c.softening], 0
-        )
+        finished = np.max(list(soft.values()), axis=0)
         below = self._changed(layers=self.layers[max(soft) + 1 :], elements=self.elements[max(soft) + 1 :])
         start = below._toe_for(1.02 * finished, piles, np.full(self.size, np.log(TINY)), tolerance=0.01)[0]
         bound = self._changed(layers=[layer.unsoftened() for layer in self.layers]).head(start)

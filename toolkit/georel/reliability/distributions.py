@@ -62,6 +62,12 @@ class Lognormal(Family):
         self.log_std = np.sqrt(np.log1p((self.std / self.mean) ** 2))
         self.log_mean = np.log(self.mean) - self.log_std**2 / 2
 
+    @classmethod
+    def from_log(cls, log_mean: Numbers, log_std: Numbers) -> "Lognormal":
+        """From the mean and standard deviation of ln X."""
+        variance = checks.non_negative("log_std", log_std) ** 2
+        return cls(np.exp(log_mean + variance / 2), cov=np.sqrt(np.expm1(variance)))
+
     def pdf(self, x: Numbers) -> Numbers:
         return normal_density(self.to_normal(x)) / (self.log_std * np.where(np.greater(x, 0), x, 1))
 
