@@ -1,16 +1,23 @@
 """Input checks that give every module the same kind of error message."""
 
-from collections.abc import Collection
+import os
+import sys
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from georel.errors import InputError
+from georel.errors import GeorelWarning, InputError
 
 Array: TypeAlias = NDArray[Any]
 # A float or an array of floats. A union would make every caller narrow it, so it is Any, as in NumPy's stubs.
 Numbers: TypeAlias = Any
+
+_GENERATED = ContextVar("generated", default=False)
 
 
 def plain(values: Numbers) -> Numbers:
@@ -60,6 +67,46 @@ def non_negative(name: str, values: Numbers, *, infinite: bool = False) -> Numbe
 def between(name: str, values: Numbers, low: float, high: float, unit: str = "") -> Numbers:
     values = finite(name, values)
     require(name, values, (values >= low) & (values <= high), f"between {low:g} and {high:g} {unit}".strip())
+    return values
+
+
+@contextmanager
+def generated_values() -> Iterator[None]:
+    """Inside it, values are a solver's draws or a search's trials, so nothing is judged to be a slip."""
+    token = _GENERATED.set(True)
+    try:
+        yield
+    finally:
+        _GENERATED.reset(token)
+
+
+def typed_by_user() -> bool:
+    return not _GENERATED.get()
+
+
+def caution(message: str) -> None:
+    """Warn about what the user typed, pointing at the user's own line."""
+    if not typed_by_user():
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith((os.path.dirname(__file__), "<string>")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GeorelWarning, stacklevel=level)
+
+
+def plausible(
+    name: str, values: Numbers, low: float, high: float, unit: str = "", *, below: str = "", above: str = ""
+) -> Numbers:
+    """Warn of a possible but unlikely value; `below` and `above` name the likely slip. Returns the values.
+
+    An array is judged by its median, since its extremes may be the tails of a sample.
+    """
+    if typed_by_user() and np.size(values):
+        typical = float(np.median(values) if np.ndim(values) else values)
+        if typical < low or high < typical < np.inf:
+            usual = f"{low:g} to {high:g} {unit}".strip()
+            slip = below if typical < low else above
+            caution(f"{name} = {typical:g} is outside the usual {usual}. {slip}".strip())
     return values
 
 
