@@ -1,6 +1,6 @@
 """The design equation φ ΣR = ΣγQ, in terms of biases (real value over nominal value)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
+from georel.reliability.distributions import Lognormal
 from georel.reliability.variables import RandomVariable
 
 
@@ -28,6 +29,32 @@ class Load:
     _: KW_ONLY
     factor: Numbers = 1.0
     share: Numbers = 1.0
+
+
+def dead_and_live(
+    dead_to_live: Numbers = 3.0,
+    *,
+    factors: Sequence[Numbers] = (1.25, 1.75),
+    biases: Sequence[Numbers] = (1.05, 1.15),
+    covs: Sequence[Numbers] = (0.10, 0.20),
+) -> dict[str, Load]:
+    """The usual loads of a calibration, "dead" and "live", with lognormal biases. Every number may be an array.
+
+    `dead_to_live` is the ratio of the nominal loads, 0 or more. The others are pairs, dead first: the load
+    factors (usually 0.5 to 3), the mean biases (0.2 to 5) and their COVs (as fractions; 0 for a known load).
+    """
+    share = checks.non_negative("dead_to_live", dead_to_live)
+    for name, pair in {"factors": factors, "biases": biases, "covs": covs}.items():
+        if not isinstance(pair, Collection) or isinstance(pair, str | Mapping) or len(pair) != 2:
+            raise InputError(f"{name} must be two values, for dead and for live load, got {pair!r:.80}.")
+    dead, live = (_load_bias(mean, cov) for mean, cov in zip(biases, covs, strict=True))
+    dead_factor, live_factor = (checks.positive("factors", factor) for factor in factors)
+    return {"dead": Load(dead, factor=dead_factor, share=share), "live": Load(live, factor=live_factor)}
+
+
+def _load_bias(mean: Numbers, cov: Numbers) -> RandomVariable | Numbers:
+    mean, cov = checks.positive("biases", mean), checks.non_negative("covs", cov)
+    return Lognormal(mean, cov=cov) if np.any(cov) else mean
 
 
 @dataclass(frozen=True)
