@@ -47,6 +47,7 @@ from georel.foundations.settlement import (
     stress_increase,
 )
 from georel.foundations.springs import api_clay, api_sand, api_toe, linear_curve, tabulated_curve
+from georel.reliability.active_learning import LearningResult, active_learning
 from georel.reliability.analyze import analyze
 from georel.reliability.calibration import achieved_beta, calibrate
 from georel.reliability.design_equation import Load, Resistance, dead_and_live
@@ -73,17 +74,18 @@ from georel.reliability.variables import RandomVariable, from_scipy
 
 __all__ = [
     "AxialPile", "CURVE_MODELS", "ClayLayer", "Columns", "ConvergenceError", "Cpt", "DesignFormat", "Factors",
-    "FootingGrid", "Gamma", "GeorelError", "GeorelWarning", "Gumbel", "IcpClay", "IcpSand", "InputError", "Load",
-    "LoadTest", "Logistic", "Lognormal", "Normal", "PIER_TERMS", "Problem", "RandomVariable", "Resistance",
-    "SandLayer", "ShaftLayer", "THEORIES", "Uniform", "Weibull", "achieved_beta", "aggregate_pier_capacity",
-    "analyze", "api_clay", "api_sand", "api_toe", "asd", "bearing_capacity", "bearing_terms", "beta_from_pf",
-    "bias_statistics", "calibrate", "check_design", "chi_square_critical", "chi_square_p", "consolidation_strain",
-    "convert_beta", "data_path", "davisson_load", "dead_and_live", "design_points", "eurocode7",
-    "fit_distributions", "fit_load_curve", "fit_lower_tail", "fit_regression", "footing_settlement", "form",
-    "from_scipy", "icp_capacity", "importance_sampling", "linear_curve", "log_log_load", "lrfd",
-    "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt", "monte_carlo", "parallel", "partial_factor",
-    "pf_from_beta", "random_variable", "read_ags_group", "read_capacity_tests", "read_cpt", "read_footings",
-    "read_lab_values", "read_load_tests", "read_pier_tests", "read_table", "required_width", "response_surface",
-    "select_terms", "series", "settlement_ratio_load", "sorm", "stress_increase", "subset_simulation",
-    "tabulated_curve", "total_bias", "total_cov", "two_slope_load", "updated_pocket_probability",
+    "FootingGrid", "Gamma", "GeorelError", "GeorelWarning", "Gumbel", "IcpClay", "IcpSand", "InputError",
+    "LearningResult", "Load", "LoadTest", "Logistic", "Lognormal", "Normal", "PIER_TERMS", "Problem",
+    "RandomVariable", "Resistance", "SandLayer", "ShaftLayer", "THEORIES", "Uniform", "Weibull", "achieved_beta",
+    "active_learning", "aggregate_pier_capacity", "analyze", "api_clay", "api_sand", "api_toe", "asd",
+    "bearing_capacity", "bearing_terms", "beta_from_pf", "bias_statistics", "calibrate", "check_design",
+    "chi_square_critical", "chi_square_p", "consolidation_strain", "convert_beta", "data_path", "davisson_load",
+    "dead_and_live", "design_points", "eurocode7", "fit_distributions", "fit_load_curve", "fit_lower_tail",
+    "fit_regression", "footing_settlement", "form", "from_scipy", "icp_capacity", "importance_sampling",
+    "linear_curve", "log_log_load", "lrfd", "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt",
+    "monte_carlo", "parallel", "partial_factor", "pf_from_beta", "random_variable", "read_ags_group",
+    "read_capacity_tests", "read_cpt", "read_footings", "read_lab_values", "read_load_tests", "read_pier_tests",
+    "read_table", "required_width", "response_surface", "select_terms", "series", "settlement_ratio_load", "sorm",
+    "stress_increase", "subset_simulation", "tabulated_curve", "total_bias", "total_cov", "two_slope_load",
+    "updated_pocket_probability",
 ]  # fmt: skip
