@@ -1,4 +1,4 @@
-"""Depths and stresses in layered ground."""
+"""Depths and stresses in layered ground, and checks of the inputs that several models share."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -10,6 +10,10 @@ from georel.checks import Numbers
 from georel.errors import InputError
 
 WATER_UNIT_WEIGHT = 9.81  # kN/m³
+IN_MM = "Is it in mm or cm, not m?"
+IN_MPA = "Is it in MPa, not kPa?"
+IN_PA = "Is it in Pa, not kPa?"
+IN_PERCENT = "Is it a percentage? Give it as a fraction."
 
 
 class Layer(Protocol):
@@ -48,7 +52,35 @@ def angle_in_degrees(name: str, angle: Numbers, highest: float) -> Numbers:
     wanted = f"between 0 and {highest:g} degrees (cut a random one with .truncated(0, {highest:g}))"
     checks.require(name, angle, (angle >= 0) & (angle <= highest), wanted)
     gradient_points = 0 < np.ptp(angle) < 1e-3  # FORM may pass through small angles on its way
-    if np.min(angle) >= 0.17 and np.max(angle) <= 1 and not gradient_points:
+    if checks.typed_by_user() and np.min(angle) >= 0.17 and np.max(angle) <= np.radians(55) and not gradient_points:
         first = np.ravel(angle)[0]
         raise InputError(f"{name} = {first:g} looks like radians; give it in degrees ({np.degrees(first):.1f}).")
     return angle
+
+
+def usual_unit_weight(unit_weight: Numbers) -> Numbers:
+    density, other = "Is it a density in t/m³? Multiply it by 9.81.", "Is it in lb/ft³ or kg/m³?"
+    return checks.plausible("unit_weight", unit_weight, 5, 35, "kN/m³", below=density, above=other)
+
+
+def checked_water_depth(water_depth: Numbers) -> Numbers:
+    water_depth = checks.non_negative("water_depth", water_depth, infinite=True)
+    return checks.plausible("water_depth", water_depth, 0, 200, "m", above=f"{IN_MM} Dry ground is inf.")
+
+
+def checked_footing(width: Numbers, length: Numbers, depth: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """Sizes (m) from a laboratory model to a raft. No length makes a strip, which is infinitely long."""
+    length = np.inf if length is None else checks.positive("length", length, infinite=True)
+    return (
+        checks.plausible("width", checks.positive("width", width), 0.005, 120, "m", below="Is it in m?", above=IN_MM),
+        checks.plausible("length", length, 0, 1000, "m", above=f"{IN_MM} A strip needs no length."),
+        checks.plausible("depth", checks.non_negative("depth", depth), 0, 40, "m", above=IN_MM),
+    )
+
+
+def caution_where(outside: Numbers, name: str, values: Numbers, reason: str) -> None:
+    """Warn that a method is used outside its limits, quoting the first value for which it is."""
+    if checks.typed_by_user() and np.any(outside):
+        values, outside = np.broadcast_arrays(values, outside)
+        count = f" ({outside.sum()} of {outside.size} values)" if outside.size > 1 else ""
+        checks.caution(f"{name} = {values[outside][0]:.3g}{count} {reason}")
