@@ -61,3 +61,19 @@ def test_groups_ignore_case_and_spacing(write):
 def test_groups_that_differ_by_a_separator_stay_apart(write):
     table = gr.read_capacity_tests(write("group,measured,predicted\nSite 1_2,1,2\nSite 12,3,4\n"))
     assert list(table.group) == ["Site 1_2", "Site 12"]
+
+
+def test_a_bad_record_is_listed_and_the_rest_are_read(write):
+    rows = [f"{t},{100 * i},{i * i}\n" for t in "ABC" for i in range(6)] + ["D,100,1\n"]
+    rows[8] = "B,200,n/a\n"
+    with pytest.warns(gr.GeorelWarning, match=r"left out 2 record\(s\): B, D"):
+        tests = gr.read_load_tests(write("test,load,settlement\n" + "".join(rows)))
+    assert isinstance(tests, dict) and list(tests) == ["A", "C"]
+    assert "row 10 is 'n/a'" in tests.left_out["B"] and "at least 4" in tests.left_out["D"]
+    with pytest.raises(gr.InputError, match="at least 4"):
+        gr.read_load_tests(write("test,load,settlement\n" + rows[-1]))
+
+
+def test_negative_settlements_change_sign_with_a_note(write):
+    (test,) = gr.read_load_tests(write("load,settlement\n0,0\n1,-1\n2,-2.5\n3,-5\n4,-12\n")).values()
+    assert test.settlement[-1] == pytest.approx(0.012) and "sign was changed" in test.notes[-1]

@@ -1,5 +1,6 @@
 """Finding the columns that a calculation needs, in the package's units."""
 
+import copy
 import re
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -8,6 +9,7 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import InputError
+from georel.files.numerals import parse, unbounded
 from georel.files.tables import file_row, read_table
 from georel.files.text import FilePath
 from georel.files.units import UNITS, look_up, split_header, squash
@@ -35,6 +37,7 @@ class Columns:
         self.file = self.table.attrs.get("file", "the table")
         self.notes: list[str] = list(self.table.attrs.get("notes", []))
         self.names = {wanted: given for wanted, given in (names or {}).items() if given}
+        self.used: set[str] = set()  # the headers read as numbers
         self._asked: set[str] = set()
         if len(self.table):
             for label, row in self.table.tail(4).iterrows():
@@ -43,6 +46,21 @@ class Columns:
 
     def where(self, label: Any) -> str:
         return f"{self.file}, row {file_row(self.table, label)}"
+
+    def part(self, rows: Any) -> "Columns":
+        """The same, for some of the rows, with notes of its own."""
+        part = copy.copy(self)
+        part.table, part.notes = self.table[rows], list(self.notes)
+        return part
+
+    def lower_bounds(self, header: str) -> Array:
+        """Which cells are written as ">1270". From now on the column reads as the numbers alone."""
+        mark = "," if header in self.table.attrs.get("decimal_commas", ()) else "."
+        cells = self.table[header].tolist()
+        values = [parse(unbounded(cell), mark) if isinstance(cell, str) else None for cell in cells]
+        self.table = self.table.copy()
+        self.table[header] = [cell if value is None else value for cell, value in zip(cells, values, strict=True)]
+        return np.array([v is not None and unbounded(c) != c for c, v in zip(cells, values, strict=True)], dtype=bool)
 
     def find(self, name: str, *aliases: str) -> str | None:
         """The header of the first of these names that is present."""
@@ -101,6 +119,7 @@ class Columns:
     def _values(self, header: str, blanks: bool) -> Array:
         import pandas as pd
 
+        self.used.add(header)
         cells = self.table[header]
         values = pd.to_numeric(cells.mask(cells.map(lambda cell: isinstance(cell, str))), errors="coerce").to_numpy(
             float
@@ -127,6 +146,9 @@ class Columns:
         """The notes, after checking that every name the user gave was one the reader wanted."""
         if unused := set(self.names) - self._asked:
             raise InputError(f"names has {min(unused)!r}, which is not used here; there are {sorted(self._asked)}.")
+        for header, (witnesses, doubt) in self.table.attrs.get("borrowed_marks", {}).items():
+            if header in self.used and self.used.isdisjoint(witnesses):
+                raise InputError(doubt)
         return list(dict.fromkeys(self.notes))
 
     def frame(self, columns: dict[str, Any], **attrs: Any) -> "pd.DataFrame":

@@ -1,6 +1,7 @@
 """Tables with a row for each test: capacities, footings, aggregate piers and laboratory values."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,8 @@ from georel.checks import Array
 from georel.errors import InputError
 from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
+from georel.files.load_records import TEST_NAMES
+from georel.files.proof_tests import not_failed
 from georel.files.units import UNITS, look_up, split_header
 from georel.foundations.bearing import THEORIES, bearing_capacity
 
@@ -22,46 +25,98 @@ AGS_SAMPLE_KEY = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
 
 
 def read_capacity_tests(
-    source: Source, *, predicted: Sequence[str] = (), theories: Sequence[str] = THEORIES, **options: Any
+    source: Source,
+    *,
+    predicted: Sequence[str] = (),
+    theories: Sequence[str] = THEORIES,
+    proof_tests: bool = False,
+    **options: Any,
 ) -> "pd.DataFrame":
     """Columns group, measured and one for each method, in `attrs["unit"]`; `attrs["methods"]` lists them.
 
     The methods are the `predicted` columns, by default those whose names start with "predicted". If there are
     none, the table must describe footings (see `read_footings`), and each of the `theories` is a method.
     A blank prediction is NaN, and is noted. Options are those of `Columns`.
+
+    A test that did not fail (">1270", or "no" in a column such as failed) is refused unless `proof_tests` is
+    set. That adds the column not_failed; where it is True, measured is only a lower bound.
     """
     columns = Columns(source, **options)
-    methods: dict[str, Array] = {}
+    wanted = _method_names(columns, predicted)
+    quantity = _shared_quantity(columns, [MEASURED, *((name,) for name in wanted)])
+    quantity = quantity if wanted else "pressure"
+    marked = columns.lower_bounds(columns.need(*MEASURED))
+    measured = _positive(columns, columns.need(*MEASURED), columns.numbers(*MEASURED, quantity=quantity))
+    methods = _predictions(columns, wanted, quantity)
+    if not wanted:
+        if columns.find(*FRICTION_ANGLE) is None:
+            raise columns.missing("starting with 'predicted', nor the 'friction_angle' of a table of footing tests")
+        footings = _footings(columns)
+        methods = {theory: bearing_capacity(theory, **footings) for theory in theories}
+    table = {"group": _groups(columns), "measured": measured, **methods}
+    stopped = not_failed(columns, marked, proof_tests)
+    if proof_tests:
+        table["not_failed"] = stopped
+    return columns.frame(table, unit=next(iter(UNITS[quantity])), methods=list(methods))
+
+
+def read_predictions(source: Source, *, predicted: Sequence[str] = (), **options: Any) -> "pd.DataFrame":
+    """As `read_capacity_tests` without measured, indexed by the test names that `read_load_tests` gives.
+
+    It also has width (m) and stiffness (AE/L, kN/m) if the table does, since failure criteria need them.
+    """
+    columns = Columns(source, **options)
+    columns.need(*TEST_NAMES)
+    names = columns.labels(*TEST_NAMES) or []
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{columns.file} has several rows for test {repeated[0]!r}. Give each test one row.")
+    if not (wanted := _method_names(columns, predicted)):
+        raise columns.missing("starting with 'predicted'")
+    quantity = _shared_quantity(columns, [(name,) for name in wanted])
+    methods = _predictions(columns, wanted, quantity)
+    table = {"group": _groups(columns), **methods}
+    for aliases, kind in {
+        ("width", "diameter", "B"): "length",
+        ("stiffness", "AE_over_L", "AE/L"): "stiffness",
+    }.items():
+        if header := columns.find(*aliases):
+            table[aliases[0]] = _positive(columns, header, columns.numbers(*aliases, quantity=kind, blanks=True))
+    return columns.frame(table, unit=next(iter(UNITS[quantity])), methods=list(methods)).set_axis(names)
+
+
+def _method_names(columns: Columns, predicted: Sequence[str]) -> list[str]:
     columns.names |= {name: name for name in predicted}
-    wanted = list(predicted) or columns.starting("predicted", "calculated", "예측")
-    units = {columns.need(*names): columns.unit(*names) for names in [MEASURED, *((name,) for name in wanted)]}
+    return list(predicted) or columns.starting("predicted", "calculated", "예측")
+
+
+def _shared_quantity(columns: Columns, wanted: list[tuple[str, ...]]) -> str:
+    """Force or pressure, as the first of the columns says."""
+    units = {columns.need(*names): columns.unit(*names) for names in wanted}
     if any(units.values()) and not all(units.values()):
         raise InputError(
             f"{columns.file} gives a unit for only some of {list(units)}. Give all or none, as in 'Q (kN)'."
         )
-    quantity = (
-        "pressure" if not wanted or (look_up(columns.unit(*MEASURED) or "") or ("",))[0] == "pressure" else "force"
-    )
-    measured = _positive(columns, columns.need(*MEASURED), columns.numbers(*MEASURED, quantity=quantity))
+    return "pressure" if (look_up(columns.unit(*wanted[0]) or "") or ("",))[0] == "pressure" else "force"
+
+
+def _predictions(columns: Columns, wanted: list[str], quantity: str) -> dict[str, Array]:
+    methods: dict[str, Array] = {}
     for name in wanted:
         header = columns.need(name)
         label = re.sub(r"(?i)^(predicted|calculated)[\s_:-]+", "", split_header(header)[0])
-        label = header if label in (*methods, "group", "measured") else label
+        label = header if label in (*methods, "group", "measured", "not_failed") else label
         methods[label] = _positive(columns, header, columns.numbers(name, quantity=quantity, blanks=True))
         if blank := int(np.isnan(methods[label]).sum()):
             first = columns.where(columns.table.index[np.isnan(methods[label]).argmax()])
             columns.notes.append(
                 f"{header}: {blank} test(s) have no prediction and do not count for it; first {first}."
             )
-    if not wanted:
-        if columns.find(*FRICTION_ANGLE) is None:
-            raise columns.missing("starting with 'predicted', nor the 'friction_angle' of a table of footing tests")
-        footings = _footings(columns)
-        methods = {theory: bearing_capacity(theory, **footings) for theory in theories}
+    return methods
+
+
+def _groups(columns: Columns) -> list[str] | str:
     spellings: dict[str, str] = {}  # "Sand" and "sand" are one group
-    group = [spellings.setdefault(name.casefold(), name) for name in columns.labels("group", "그룹") or ()] or "all"
-    unit = next(iter(UNITS[quantity]))
-    return columns.frame({"group": group, "measured": measured, **methods}, unit=unit, methods=list(methods))
+    return [spellings.setdefault(name.casefold(), name) for name in columns.labels("group", "그룹") or ()] or "all"
 
 
 def read_footings(source: Source, **options: Any) -> "pd.DataFrame":
@@ -70,7 +125,7 @@ def read_footings(source: Source, **options: Any) -> "pd.DataFrame":
     Needs width, depth, unit_weight and friction_angle; may have cohesion, water_depth, and length or L/B.
     """
     columns = Columns(source, **options)
-    labels = columns.labels("test", "test id", "test name", "시험")
+    labels = columns.labels(*TEST_NAMES)
     footings = columns.frame(_footings(columns))
     return footings if labels is None else footings.set_axis(labels)
 

@@ -83,12 +83,22 @@ def workbook_grid(content: bytes, name: str, sheet: str | None) -> Grid:
 def _sheet_grid(sheet: Any, name: str) -> Grid:
     sheet.reset_dimensions()  # some programs write a wrong size, which would cut the sheet short
     grid, cells = [], 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+    for number, values in enumerate(sheet.iter_rows(), start=1):
         _check_size(cells := cells + len(values), name)
-        row = [float(v) if type(v) in (int, float) else _tidy("" if v is None else str(v)) for v in values]
+        row = [_shown(cell) for cell in values]
         if any(cell != "" for cell in row):
             grid.append((number, row))
     return grid
+
+
+def _shown(cell: Any) -> Any:
+    """A number, unless its format shows it as a bound, such as >2050."""
+    if type(cell.value) not in (int, float):
+        return _tidy("" if cell.value is None else str(cell.value))
+    if sign := re.search(r"[<>≤≥≧＞]|(?<=[0#])\W*\+|이상", re.sub(r"\[.*?\]", "", cell.number_format or "")):
+        digits = re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell.value:.15g}")  # 1.234 could be read as thousands
+        return ("<" if sign[0] in "<≤" else ">") + digits
+    return float(cell.value)
 
 
 def _tidy(cell: str) -> str:

@@ -1,10 +1,12 @@
 """Load-settlement records from a table or from AGS4 plate tests."""
 
 import re
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
+from georel import checks
 from georel.checks import Array
 from georel.errors import InputError
 from georel.files.ags import is_ags, read_ags_group
@@ -17,8 +19,16 @@ TEST_NAMES = ("test", "test id", "test name", "시험")
 GAUGE = re.compile(r"(settlement|lvdt|gauge|dial|plttset)\d+")
 
 
-def read_load_tests(source: Source, *, paired: bool = False, **options: Any) -> dict[str, LoadTest]:
-    """The tests in a file, by name, with settlements in m.
+class LoadTests(dict[str, LoadTest]):
+    """Tests by name. `left_out` says, by name, why each other record of the file could not be read."""
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.left_out: dict[str, str] = {}
+
+
+def read_load_tests(source: Source, *, paired: bool = False, **options: Any) -> LoadTests:
+    """The tests in a file, by name, with settlements in m. A bad record is left out, with a warning.
 
     A table needs load or pressure, and settlement or numbered gauges (which are averaged); it may have test and
     width. With `paired`, each two columns are one test's pressure and settlement. Options are those of `Columns`.
@@ -28,6 +38,29 @@ def read_load_tests(source: Source, *, paired: bool = False, **options: Any) -> 
     columns = Columns(source, **options)
     if paired:
         return _paired_tests(columns)
+    labels = np.array(columns.labels(*TEST_NAMES) or [columns.file] * len(columns.table))
+    return _read_each(columns.file, labels.tolist(), lambda name: _record(columns.part(labels == name), name))
+
+
+def _read_each(file: str, names: Iterable[str], read: Callable[[str], LoadTest]) -> LoadTests:
+    tests = LoadTests()
+    for name in dict.fromkeys(names):
+        try:
+            tests[name] = read(name)
+        except InputError as error:
+            tests.left_out[name] = str(error)
+    reasons = list(dict.fromkeys(tests.left_out.values()))
+    if not tests:
+        raise InputError(reasons[0] if reasons else f"{file} has no readings.")
+    if reasons:
+        checks.caution(
+            f"{file}: left out {len(tests.left_out)} record(s): {', '.join(tests.left_out):.200}. "
+            f"The result's left_out says why. The first: {reasons[0]}"
+        )
+    return tests
+
+
+def _record(columns: Columns, name: str) -> LoadTest:
     names = ("load", "pressure", "force", "하중", "q")
     load, unit = _load(columns, names, "pressure" if columns.find("load", "force", "하중") is None else "force")
     single = ("settlement", "displacement", "침하", "침하량")
@@ -35,23 +68,26 @@ def read_load_tests(source: Source, *, paired: bool = False, **options: Any) -> 
         settlement = columns.numbers(*single, quantity="length", assume="mm")
     else:
         settlement = _mean_of_gauges(columns)
-    sizes = ("width", "diameter", "B")
-    width = columns.numbers(*sizes, quantity="length") if columns.find(*sizes) else None
-    labels = np.array(columns.labels(*TEST_NAMES) or [columns.file] * len(load))
-    notes, tests = tuple(columns.finish()), {}
-    for name in dict.fromkeys(labels.tolist()):
-        rows = labels == name
-        if width is not None and np.ptp(width[rows]) > 0:
+    sizes, width = ("width", "diameter", "B"), None
+    if columns.find(*sizes):
+        widths = columns.numbers(*sizes, quantity="length")
+        if np.ptp(widths) > 0:
             raise InputError(f"{columns.file}: test {name!r} has several widths. Give each test its own name.")
-        size = None if width is None else float(width[rows][0])
-        tests[name] = LoadTest(load[rows], settlement[rows], name=name, unit=unit, width=size, notes=notes)
-    return tests
+        width = float(widths[0])
+    return _test(columns, load, settlement, name=name, unit=unit, width=width)
 
 
-def _load(columns: Columns, names: tuple[str, ...], usual: str, blanks: bool = False) -> tuple[Array, str]:
+def _test(columns: Columns, load: Array, settlement: Array, **fields: Any) -> LoadTest:
+    if settlement.size and -settlement.min() > 10 * max(settlement.max(), 0):
+        settlement = 0.0 - settlement
+        columns.notes.append("The settlements are negative; their sign was changed, to be positive under load.")
+    return LoadTest(load, settlement, notes=tuple(columns.finish()), **fields)
+
+
+def _load(columns: Columns, names: tuple[str, ...], usual: str) -> tuple[Array, str]:
     """Loads or pressures, as the header's unit says."""
     is_pressure = (look_up(columns.unit(*names) or "") or (usual,))[0] == "pressure"
-    values = columns.numbers(*names, quantity="pressure" if is_pressure else "force", blanks=blanks)
+    values = columns.numbers(*names, quantity="pressure" if is_pressure else "force")
     return values, "kPa" if is_pressure else "kN"
 
 
@@ -64,35 +100,40 @@ def _mean_of_gauges(columns: Columns) -> Array:
     return np.asarray(np.mean([columns.numbers(gauge, quantity="length", assume="mm") for gauge in gauges], axis=0))
 
 
-def _paired_tests(columns: Columns) -> dict[str, LoadTest]:
-    headers, tests = list(columns.table), {}
+def _paired_tests(columns: Columns) -> LoadTests:
+    headers = list(columns.table)
     if len(headers) % 2:
         raise InputError(f"{columns.file} has {len(headers)} columns; paired=True needs two for each test.")
-    for first, second in zip(headers[::2], headers[1::2], strict=True):
-        load, unit = _load(columns, (first,), "pressure", blanks=True)
-        settlement = columns.numbers(second, quantity="length", assume="mm", blanks=True)
-        rows = ~(np.isnan(load) & np.isnan(settlement))  # a shorter test leaves both cells blank
-        tests[first] = LoadTest(load[rows], settlement[rows], name=first, unit=unit, notes=tuple(columns.finish()))
-        columns.notes = list(columns.table.attrs.get("notes", []))
-    return tests
+    columns.used.update(headers)
+
+    def read(first: str) -> LoadTest:
+        second = headers[headers.index(first) + 1]
+        pair = columns.part(columns.table[[first, second]].notna().any(axis=1))  # a shorter test leaves both blank
+        load, unit = _load(pair, (first,), "pressure")
+        return _test(pair, load, pair.numbers(second, quantity="length", assume="mm"), name=first, unit=unit)
+
+    return _read_each(columns.file, headers[::2], read)
 
 
-def _plate_tests(path: FilePath, *, encoding: str | None = None) -> dict[str, LoadTest]:
+def _plate_tests(path: FilePath, *, encoding: str | None = None) -> LoadTests:
     plates, readings = (Columns(read_ags_group(path, group, encoding=encoding)) for group in ("PLTG", "PLTT"))
 
     def keys(columns: Columns) -> list[str]:
         parts = (columns.table[columns.need(name)].fillna("") for name in ("LOCA_ID", "PLTG_TESN", "PLTG_DPTH"))
         return [f"{place} {test} at {depth} m" for place, test, depth in zip(*parts, strict=True)]
 
-    diameters = dict(zip(keys(plates), plates.numbers("PLTG_PDIA", quantity="length", assume="mm"), strict=True))
-    tests = {}
-    for name, rows in readings.table.groupby(np.array(keys(readings)), sort=False):
-        if name not in diameters:
-            raise InputError(f"{readings.where(rows.index[0])}: test {name} has no PLTG row to give its diameter.")
-        rows.attrs = readings.table.attrs
-        record, width = Columns(rows), float(diameters[name])
+    plate_names, names = np.array(keys(plates)), np.array(keys(readings))
+
+    def read(name: str) -> LoadTest:
+        record = readings.part(names == name)
+        if name not in plate_names:
+            raise InputError(
+                f"{record.where(record.table.index[0])}: test {name} has no PLTG row to give its diameter."
+            )
+        width = float(plates.part(plate_names == name).numbers("PLTG_PDIA", quantity="length", assume="mm")[-1])
         pressure = record.numbers("PLTT_LOAD", quantity="force") / (np.pi * width**2 / 4)
         settlement = _mean_of_gauges(record)
-        notes = (*record.finish(), "Pressure is the recorded load over the plate's area; no seating load is added.")
-        tests[name] = LoadTest(pressure, settlement, name=name, unit="kPa", width=width, notes=notes)
-    return tests
+        record.notes.append("Pressure is the recorded load over the plate's area; no seating load is added.")
+        return _test(record, pressure, settlement, name=name, unit="kPa", width=width)
+
+    return _read_each(readings.file, names.tolist(), read)

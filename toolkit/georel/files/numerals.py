@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from georel.errors import InputError
+from georel.files.units import look_up, split_header
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -27,12 +28,18 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, float) or any(pattern.fullmatch(cell) for pattern in PATTERNS.values())
 
 
+def unbounded(cell: Any) -> Any:
+    """The cell without the sign of a lower bound, as in ">1270", "≥ 1270" or "1270+"."""
+    return re.sub(r"^(>=|=>|[>≥≧⩾＞])\s*|\s*(\+|이상)$", "", cell) if isinstance(cell, str) else cell
+
+
 def _marks(cells: list[Any]) -> dict[str, int]:
     """The first position of a cell that only "." can read, only ",", or "either" with different values."""
     found: dict[str, int] = {}
     for position, cell in enumerate(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            readers = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(cell)]
+            number = unbounded(cell)
+            readers = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(number)]
             if readers:
                 found.setdefault(readers[0] if len(readers) == 1 else "either", position)
     return found
@@ -40,14 +47,16 @@ def _marks(cells: list[Any]) -> dict[str, int]:
 
 def convert_columns(
     columns: dict[str, list[Any]], rows: list[int], name: str, decimal: str | None, delimiter: str
-) -> dict[str, list[Any]]:
-    """Each cell as a float, as None for a blank, or as the text it was.
+) -> tuple[dict[str, list[Any]], dict[str, Any]]:
+    """Each cell as a float, as None for a blank, or as the text it was; and attrs that tell how.
 
-    A column's own cells settle its decimal mark, then the rest of the file does.
+    A column's own cells settle its decimal mark, then the rest of the file does. "1,2" may be a list, so where
+    only columns without a unit show the mark, attrs["borrowed_marks"] has them, and the doubt that they settled.
     """
     marks = {header: _marks(cells) for header, cells in columns.items()}
+    witnesses = [header for header, found in marks.items() if set(found) - {"either"}]
     in_file = {mark for found in marks.values() for mark in found} - {"either"}
-    converted = {}
+    converted, chosen, borrowed = {}, {}, {}
     for header, cells in columns.items():
         found = marks[header]
         own = {decimal} if decimal else set(found) - {"either"}
@@ -55,17 +64,21 @@ def convert_columns(
             examples = " and ".join(f"{cells[found[mark]]!r} in row {rows[found[mark]]}" for mark in ".,")
             raise InputError(f"{name}, column {header!r}, mixes decimal marks: {examples}. Fix one, or set decimal.")
         if not own and "either" in found:
+            doubt = (
+                f"{name}, row {rows[found['either']]}, column {header!r}: {cells[found['either']]!r} may have a "
+                "decimal mark or a thousands separator. Set decimal to '.' or ','."
+            )
             own = in_file
-            if not own and delimiter in ("", ",") and not any("," in str(cell) for cell in cells if is_number(cell)):
+            if not own and delimiter in ("", ",") and not any("," in str(c) for c in cells if is_number(unbounded(c))):
                 own = {"."}
             if len(own) != 1:
-                raise InputError(
-                    f"{name}, row {rows[found['either']]}, column {header!r}: {cells[found['either']]!r} may have a "
-                    "decimal mark or a thousands separator. Set decimal to '.' or ','."
-                )
-        mark = next(iter(own), ".")
-        values = [parse(cell, mark) for cell in cells]
+                raise InputError(doubt)
+            usual = own == {"."} and delimiter in ("", ",")
+            if not usual and not any(look_up(split_header(witness)[1] or "") for witness in witnesses):
+                borrowed[header] = (witnesses, doubt)
+        chosen[header] = next(iter(own), ".")
+        values = [parse(cell, chosen[header]) for cell in cells]
         converted[header] = [
             (cell or None) if value is None else value for cell, value in zip(cells, values, strict=True)
         ]
-    return converted
+    return converted, {"decimal_commas": [h for h in chosen if chosen[h] == ","], "borrowed_marks": borrowed}

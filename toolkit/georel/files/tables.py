@@ -64,15 +64,18 @@ def read_table(
                 f"or text that contains {delimiter!r}, or set delimiter or header_row."
             )
     rows = [number for number, _ in body]
-    return as_frame(convert_columns(_named_columns(header, body), rows, name, decimal, delimiter), rows, name, notes)
+    columns, marks = convert_columns(_named_columns(header, body), rows, name, decimal, delimiter)
+    return as_frame(columns, rows, name, notes, **marks)
 
 
-def as_frame(columns: dict[str, list[Any]], rows: list[int], name: str, notes: list[str]) -> "pd.DataFrame":
+def as_frame(
+    columns: dict[str, list[Any]], rows: list[int], name: str, notes: list[str], **attrs: Any
+) -> "pd.DataFrame":
     import pandas as pd
 
     table = pd.DataFrame(columns)
     jumps = [[i, row] for i, row in enumerate(rows) if i == 0 or row != rows[i - 1] + 1]
-    table.attrs = {"file": name, "notes": notes, "row_jumps": jumps}
+    table.attrs = {"file": name, "notes": notes, "row_jumps": jumps, **attrs}
     return table
 
 

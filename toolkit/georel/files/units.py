@@ -19,6 +19,7 @@ UNITS: dict[str, dict[str, float]] = {
     },
     "length": {"m": 1, "mm": 1e-3, "cm": 1e-2, "in": 0.0254, "inch": 0.0254, "ft": FOOT},
     "unit weight": {"kN/m3": 1, "pcf": KIP / FOOT**3 / 1e3, "tf/m3": GRAVITY},
+    "stiffness": {"kN/m": 1, "kN/mm": 1e3, "MN/m": 1e3, "MN/mm": 1e6, "kip/in": KIP / 0.0254, "kips/in": KIP / 0.0254},
     "angle": {"deg": 1, "°": 1, "degree": 1, "degrees": 1, "rad": 180 / math.pi},
     "ratio": {"-": 1, "%": 0.01},
 }  # fmt: skip
