@@ -4,7 +4,13 @@ from georel.errors import ConvergenceError, GeorelError, GeorelWarning, InputErr
 from georel.files.ags import read_ags_group
 from georel.files.bundled import data_path
 from georel.files.columns import Columns
-from georel.files.databases import read_capacity_tests, read_footings, read_lab_values, read_pier_tests
+from georel.files.databases import (
+    read_capacity_tests,
+    read_footings,
+    read_lab_values,
+    read_pier_tests,
+    read_predictions,
+)
 from georel.files.load_records import read_load_tests
 from georel.files.soundings import read_cpt
 from georel.files.tables import read_table
@@ -85,7 +91,7 @@ __all__ = [
     "linear_curve", "log_log_load", "lrfd", "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt",
     "monte_carlo", "parallel", "partial_factor", "pf_from_beta", "random_variable", "read_ags_group",
     "read_capacity_tests", "read_cpt", "read_footings", "read_lab_values", "read_load_tests", "read_pier_tests",
-    "read_table", "required_width", "response_surface", "select_terms", "series", "settlement_ratio_load", "sorm",
-    "stress_increase", "subset_simulation", "tabulated_curve", "total_bias", "total_cov", "two_slope_load",
-    "updated_pocket_probability",
+    "read_predictions", "read_table", "required_width", "response_surface", "select_terms", "series",
+    "settlement_ratio_load", "sorm", "stress_increase", "subset_simulation", "tabulated_curve", "total_bias",
+    "total_cov", "two_slope_load", "updated_pocket_probability",
 ]  # fmt: skip
