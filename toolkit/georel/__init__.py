@@ -15,7 +15,9 @@ from georel.files.load_records import read_load_tests
 from georel.files.soundings import read_cpt
 from georel.files.tables import read_table
 from georel.fitting.bias import bias_statistics, total_bias, total_cov
+from georel.fitting.characteristic import characteristic_value
 from georel.fitting.distributions import fit_distributions, fit_lower_tail
+from georel.fitting.fluctuation import scale_of_fluctuation, variance_reduction
 from georel.fitting.goodness import chi_square_critical, chi_square_p
 from georel.fitting.regression import fit_regression, select_terms
 from georel.foundations.aggregate_piers import PIER_TERMS, aggregate_pier_capacity
@@ -73,6 +75,8 @@ from georel.reliability.monte_carlo import monte_carlo
 from georel.reliability.probability import beta_from_pf, convert_beta, pf_from_beta
 from georel.reliability.problem import Problem
 from georel.reliability.response_surface import response_surface
+from georel.reliability.site_update import site_bias
+from georel.reliability.sizing import design_to_target
 from georel.reliability.sorm import sorm
 from georel.reliability.subset import subset_simulation
 from georel.reliability.systems import parallel, series
@@ -84,14 +88,15 @@ __all__ = [
     "LearningResult", "Load", "LoadTest", "Logistic", "Lognormal", "Normal", "PIER_TERMS", "Problem",
     "RandomVariable", "Resistance", "SandLayer", "ShaftLayer", "THEORIES", "Uniform", "Weibull", "achieved_beta",
     "active_learning", "aggregate_pier_capacity", "analyze", "api_clay", "api_sand", "api_toe", "asd",
-    "bearing_capacity", "bearing_terms", "beta_from_pf", "bias_statistics", "calibrate", "check_design",
-    "chi_square_critical", "chi_square_p", "consolidation_strain", "convert_beta", "data_path", "davisson_load",
-    "dead_and_live", "design_points", "eurocode7", "fit_distributions", "fit_load_curve", "fit_lower_tail",
-    "fit_regression", "footing_settlement", "form", "from_scipy", "icp_capacity", "importance_sampling",
-    "linear_curve", "log_log_load", "lrfd", "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt",
-    "monte_carlo", "parallel", "partial_factor", "pf_from_beta", "random_variable", "read_ags_group",
-    "read_capacity_tests", "read_cpt", "read_footings", "read_lab_values", "read_load_tests", "read_pier_tests",
-    "read_predictions", "read_table", "required_width", "response_surface", "select_terms", "series",
-    "settlement_ratio_load", "sorm", "stress_increase", "subset_simulation", "tabulated_curve", "total_bias",
-    "total_cov", "two_slope_load", "updated_pocket_probability",
+    "bearing_capacity", "bearing_terms", "beta_from_pf", "bias_statistics", "calibrate", "characteristic_value",
+    "check_design", "chi_square_critical", "chi_square_p", "consolidation_strain", "convert_beta", "data_path",
+    "davisson_load", "dead_and_live", "design_points", "design_to_target", "eurocode7", "fit_distributions",
+    "fit_load_curve", "fit_lower_tail", "fit_regression", "footing_settlement", "form", "from_scipy",
+    "icp_capacity", "importance_sampling", "linear_curve", "log_log_load", "lrfd", "minimum_slope_load",
+    "modulus_from_cpt", "modulus_from_spt", "monte_carlo", "parallel", "partial_factor", "pf_from_beta",
+    "random_variable", "read_ags_group", "read_capacity_tests", "read_cpt", "read_footings", "read_lab_values",
+    "read_load_tests", "read_pier_tests", "read_predictions", "read_table", "required_width", "response_surface",
+    "scale_of_fluctuation", "select_terms", "series", "settlement_ratio_load", "site_bias", "sorm",
+    "stress_increase", "subset_simulation", "tabulated_curve", "total_bias", "total_cov", "two_slope_load",
+    "updated_pocket_probability", "variance_reduction",
 ]  # fmt: skip
