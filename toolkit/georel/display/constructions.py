@@ -1,0 +1,49 @@
+"""The construction behind an ultimate load, on the plot where an engineer would draw it."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter
+
+from georel.checks import Array
+from georel.display.plots import _axes
+from georel.display.style import COLOURS, DASHES, as_text
+from georel.errors import InputError
+from georel.foundations.load_test import Ultimate
+from georel.summary import readable
+
+
+def plot_construction(ultimate: Ultimate, ax: Axes | None = None) -> Axes:
+    if ultimate.construction is None:
+        raise InputError(f"This {ultimate.criterion} result was not read from a test, so there is nothing to draw.")
+    test, view = ultimate.construction.test, ultimate.construction.view
+    power = {"Chin": 1.0, "Brinch Hansen": 0.5}.get(view)
+
+    def placed(load: Array, settlement: Array) -> tuple[Array, Array]:
+        mm = 1000 * settlement
+        return (mm, mm**power / load) if power else (load, mm)
+
+    axes: Axes = _axes(ax)
+    if view == "curve":
+        axes.plot(*placed(test.load, test.settlement), "-", color="0.75", linewidth=0.8)
+    axes.plot(*placed(*test.envelope), "o", color="black", markersize=3.5, label="test")
+    for look, (label, line) in enumerate(ultimate.construction.lines.items()):
+        axes.plot(*placed(*line), color=COLOURS[2 * look], linestyle=DASHES[look], label=label)
+    answer = ultimate.basis
+    if ultimate.load is not None:
+        answer = f"{readable(ultimate.load)} {test.unit}, {ultimate.basis}"
+    axes.set_title(as_text(f"{ultimate.criterion}: {answer}"))
+    if power:
+        ratio = "s / Q (mm" if view == "Chin" else "√s / Q (√mm"
+        axes.set(xlabel="Settlement s (mm)", ylabel=as_text(f"{ratio}/{test.unit})"))
+    else:
+        if ultimate.load is not None:
+            axes.axvline(ultimate.load, color=COLOURS[1], linestyle=":", linewidth=2, label="ultimate load")
+        quantity = "Pressure" if test.unit == "kPa" else "Load"
+        axes.set(xlabel=as_text(f"{quantity} ({test.unit})"), ylabel="Settlement (mm)")
+        if view == "log-log":
+            axes.set(xscale="log", yscale="log")
+            for axis in axes.xaxis, axes.yaxis:
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0)))
+        axes.yaxis.set_inverted(True)
+    axes.legend()
+    return axes
