@@ -12,6 +12,7 @@ from georel.files.databases import (
     read_predictions,
 )
 from georel.files.load_records import read_load_tests
+from georel.files.load_table import CRITERIA, ultimate_load, ultimate_loads
 from georel.files.soundings import read_cpt
 from georel.files.tables import read_table
 from georel.fitting.bias import bias_statistics, total_bias, total_cov
@@ -43,7 +44,7 @@ from georel.foundations.load_criteria import (
     settlement_ratio_load,
     two_slope_load,
 )
-from georel.foundations.load_curves import CURVE_MODELS, fit_load_curve
+from georel.foundations.load_curves import CURVE_MODELS, brinch_hansen_load, chin_load, fit_load_curve
 from georel.foundations.load_test import LoadTest
 from georel.foundations.settlement import (
     ClayLayer,
@@ -83,20 +84,20 @@ from georel.reliability.systems import parallel, series
 from georel.reliability.variables import RandomVariable, from_scipy
 
 __all__ = [
-    "AxialPile", "CURVE_MODELS", "ClayLayer", "Columns", "ConvergenceError", "Cpt", "DesignFormat", "Factors",
-    "FootingGrid", "Gamma", "GeorelError", "GeorelWarning", "Gumbel", "IcpClay", "IcpSand", "InputError",
+    "AxialPile", "CRITERIA", "CURVE_MODELS", "ClayLayer", "Columns", "ConvergenceError", "Cpt", "DesignFormat",
+    "Factors", "FootingGrid", "Gamma", "GeorelError", "GeorelWarning", "Gumbel", "IcpClay", "IcpSand", "InputError",
     "LearningResult", "Load", "LoadTest", "Logistic", "Lognormal", "Normal", "PIER_TERMS", "Problem",
     "RandomVariable", "Resistance", "SandLayer", "ShaftLayer", "THEORIES", "Uniform", "Weibull", "achieved_beta",
     "active_learning", "aggregate_pier_capacity", "analyze", "api_clay", "api_sand", "api_toe", "asd",
-    "bearing_capacity", "bearing_terms", "beta_from_pf", "bias_statistics", "calibrate", "characteristic_value",
-    "check_design", "chi_square_critical", "chi_square_p", "consolidation_strain", "convert_beta", "data_path",
-    "davisson_load", "dead_and_live", "design_points", "design_to_target", "eurocode7", "fit_distributions",
-    "fit_load_curve", "fit_lower_tail", "fit_regression", "footing_settlement", "form", "from_scipy",
-    "icp_capacity", "importance_sampling", "linear_curve", "log_log_load", "lrfd", "minimum_slope_load",
-    "modulus_from_cpt", "modulus_from_spt", "monte_carlo", "parallel", "partial_factor", "pf_from_beta",
-    "random_variable", "read_ags_group", "read_capacity_tests", "read_cpt", "read_footings", "read_lab_values",
-    "read_load_tests", "read_pier_tests", "read_predictions", "read_table", "required_width", "response_surface",
-    "scale_of_fluctuation", "select_terms", "series", "settlement_ratio_load", "site_bias", "sorm",
-    "stress_increase", "subset_simulation", "tabulated_curve", "total_bias", "total_cov", "two_slope_load",
-    "updated_pocket_probability", "variance_reduction",
+    "bearing_capacity", "bearing_terms", "beta_from_pf", "bias_statistics", "brinch_hansen_load", "calibrate",
+    "characteristic_value", "check_design", "chi_square_critical", "chi_square_p", "chin_load",
+    "consolidation_strain", "convert_beta", "data_path", "davisson_load", "dead_and_live", "design_points",
+    "design_to_target", "eurocode7", "fit_distributions", "fit_load_curve", "fit_lower_tail", "fit_regression",
+    "footing_settlement", "form", "from_scipy", "icp_capacity", "importance_sampling", "linear_curve",
+    "log_log_load", "lrfd", "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt", "monte_carlo", "parallel",
+    "partial_factor", "pf_from_beta", "random_variable", "read_ags_group", "read_capacity_tests", "read_cpt",
+    "read_footings", "read_lab_values", "read_load_tests", "read_pier_tests", "read_predictions", "read_table",
+    "required_width", "response_surface", "scale_of_fluctuation", "select_terms", "series", "settlement_ratio_load",
+    "site_bias", "sorm", "stress_increase", "subset_simulation", "tabulated_curve", "total_bias", "total_cov",
+    "two_slope_load", "ultimate_load", "ultimate_loads", "updated_pocket_probability", "variance_reduction",
 ]  # fmt: skip
