@@ -4,8 +4,9 @@ import os
 import sys
 import warnings
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +18,17 @@ Array: TypeAlias = NDArray[Any]
 # A float or an array of floats. A union would make every caller narrow it, so it is Any, as in NumPy's stubs.
 Numbers: TypeAlias = Any
 
-_GENERATED = ContextVar("generated", default=False)
+
+@dataclass
+class Watch:
+    """What the checks did during one run of a limit state. `checked` means that it can refuse a point."""
+
+    generated: bool
+    checked: bool = False
+    cautions: list[str] = field(default_factory=list)
+
+
+_WATCH: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 
 def plain(values: Numbers) -> Numbers:
@@ -28,12 +39,14 @@ def plain(values: Numbers) -> Numbers:
 
 def require(name: str, values: Numbers, accepted: Any, wanted: str) -> None:
     """Raise unless `accepted` holds everywhere, quoting the first value for which it does not."""
+    if watch := _WATCH.get():
+        watch.checked = True
     if accepted is True or np.all(accepted):
         return
     values, accepted = np.broadcast_arrays(values, accepted)
     rejected = values[~accepted]
     count = f" ({rejected.size} of {values.size} values)" if values.size > 1 else ""
-    raise InputError(f"{name} must be {wanted}, got {rejected[0]:g}{count}.")
+    raise InputError(f"{name} must be {wanted}, got {rejected[0]:g}{count}.", rejected=~accepted)
 
 
 def numbers(name: str, values: Numbers) -> Numbers:
@@ -71,22 +84,31 @@ def between(name: str, values: Numbers, low: float, high: float, unit: str = "")
 
 
 @contextmanager
-def generated_values() -> Iterator[None]:
-    """Inside it, values are a solver's draws or a search's trials, so nothing is judged to be a slip."""
-    token = _GENERATED.set(True)
+def watched(*, generated: bool) -> Iterator[Watch]:
+    """Inside it, cautions are held and not shown, so that a worker can send them back."""
+    watch = Watch(generated)
+    token = _WATCH.set(watch)
     try:
-        yield
+        yield watch
     finally:
-        _GENERATED.reset(token)
+        _WATCH.reset(token)
+
+
+def generated_values() -> AbstractContextManager[Watch]:
+    """Inside it, values are a solver's draws or a search's trials, so nothing is judged to be a slip."""
+    return watched(generated=True)
 
 
 def typed_by_user() -> bool:
-    return not _GENERATED.get()
+    watch = _WATCH.get()
+    return watch is None or not watch.generated
 
 
 def caution(message: str) -> None:
     """Warn about what the user typed, pointing at the user's own line."""
-    if not typed_by_user():
+    if watch := _WATCH.get():
+        if not watch.generated:
+            watch.cautions.append(message)
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith((os.path.dirname(__file__), "<string>")):

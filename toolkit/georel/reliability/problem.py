@@ -8,8 +8,9 @@ import numpy as np
 
 from georel import checks
 from georel.checks import Array
-from georel.errors import InputError
+from georel.errors import InputError, LimitStateError
 from georel.reliability.nataf import Correlation, correlation_root
+from georel.reliability.outcome import REFUSALS, UNDEFINED_MARGINS, Outcome, margins_where_defined
 from georel.reliability.variables import RandomVariable
 from georel.summary import Summarised
 
@@ -20,6 +21,9 @@ class Problem(Summarised):
     The function gets one keyword array for each random variable, or one number at a time with
     `vectorized=False`. A plain number among the variables is a constant. `correlation` maps pairs of
     names to the Pearson correlation of the physical variables.
+
+    Where g is NaN, or a soil model refuses the point, `undefined` decides: "fail", "safe", or "error",
+    which still answers, with a note, if such points have under 1 % of the probability of failure.
     """
 
     def __init__(
@@ -29,11 +33,13 @@ class Problem(Summarised):
         *,
         correlation: Correlation | None = None,
         vectorized: bool = True,
+        undefined: str = "error",
     ) -> None:
         if not isinstance(variables, Mapping) or not isinstance(correlation, Mapping | None):
             raise InputError("Give variables as {'R': variable, ...} and correlation as {('R', 'Q'): 0.3, ...}.")
         _check_arguments(limit_state, variables)
-        self.limit_state, self.vectorized = limit_state, vectorized
+        checks.one_of("undefined", undefined, UNDEFINED_MARGINS)
+        self.limit_state, self.vectorized, self.undefined = limit_state, vectorized, undefined
         self.variables = dict(variables)
         self.random = {name: item for name, item in variables.items() if isinstance(item, RandomVariable)}
         self.constants = {name: item for name, item in variables.items() if name not in self.random}
@@ -69,32 +75,64 @@ class Problem(Summarised):
 
     def evaluate(self, values: Mapping[str, Array]) -> Array:
         """g at physical values: one array of equal length for each random variable."""
+        return self._margins(values) if self.undefined == "error" else self.attempt(values).g
+
+    def attempt(self, values: Mapping[str, Array], *, typed: bool = False) -> Outcome:
+        """As `evaluate`, but a refused point spoils no other. Only `typed` values are judged for slips."""
+        columns = {name: np.asarray(values[name]) for name in self.names}
+        with checks.watched(generated=not typed) as watch:
+            if self.vectorized:
+                g, refusal = margins_where_defined(self._margins, columns)
+            else:
+                refusals: list[Exception] = []
+                g, refusal = self._margins(columns, refusals), next(iter(refusals), None)
+        if typed and refusal and not self.attempt(values).undefined.any():
+            raise refusal  # only a guard against slips objects
+        undefined = np.isnan(g)
+        if undefined.any():
+            g = np.where(undefined, UNDEFINED_MARGINS[self.undefined], g)
+        return Outcome(g, undefined, refusal, watch.checked, watch.cautions)
+
+    def _margins(self, values: Mapping[str, Array], refusals: list[Exception] | None = None) -> Array:
         size = len(values[self.names[0]])
         try:
             with np.errstate(all="ignore"):  # solvers report NaN themselves, with the point that gave it
                 if self.vectorized:
                     g = self.limit_state(**values, **self.constants)
                 else:
-                    g = [self._at({name: float(values[name][i]) for name in values}) for i in range(size)]
+                    g = [self._at({name: float(values[name][i]) for name in values}, refusals) for i in range(size)]
         except (TypeError, ValueError) as error:
-            if self.vectorized and any(hint in str(error) for hint in ("truth value", "to Python scalars")):
-                raise InputError(f"The limit state cannot take arrays ({error}). Pass vectorized=False.") from error
+            if self.vectorized and "truth value" in str(error):
+                raise LimitStateError(
+                    "The limit state cannot take arrays: it uses `if` (or and, or, min, max) on an array of samples. "
+                    "Write np.where(condition, a, b), np.minimum or np.maximum, or pass vectorized=False."
+                ) from error
+            if self.vectorized and "to Python scalars" in str(error):
+                raise LimitStateError(
+                    f"The limit state cannot take arrays ({error}). Use NumPy's functions, or pass vectorized=False."
+                ) from error
             raise
-        g = np.asarray(g)
+        g = np.ma.filled(g.astype(float), np.nan) if np.ma.is_masked(g) else np.asarray(g)
         if g.shape != (size,) or g.dtype.kind not in "fiu":
-            raise InputError(
+            raise LimitStateError(
                 f"The limit state must return one real number for each of the {size} points (a margin such as "
                 f"R - Q), got shape {g.shape} of {g.dtype}. For a scalar function pass vectorized=False."
             )
-        return g.astype(float, copy=False)
+        return np.asarray(g, dtype=float)
 
-    def _at(self, point: dict[str, float]) -> Any:
+    def _at(self, point: dict[str, float], refusals: list[Exception] | None) -> Any:
         try:
-            return self.limit_state(**point, **self.constants)
+            g = self.limit_state(**point, **self.constants)
+        except REFUSALS as error:
+            if refusals is None:
+                raise
+            refusals.append(error)
+            return np.nan
         except ValueError as error:
             if "math domain" in str(error) or "expected a" in str(error):
                 return np.nan  # the math module raises where NumPy returns NaN
             raise
+        return np.nan if isinstance(g, complex) else g  # and Python's (-1.0) ** 0.5 is complex
 
     def summary(self) -> tuple[str, dict[str, Any]]:
         pairs = {f"ρ({a}, {b})": value for (a, b), value in self.correlation.items()}
