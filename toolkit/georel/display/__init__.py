@@ -1,11 +1,15 @@
 """What notebooks show: figures, tables, sliders and the scorecard. Only this package imports matplotlib."""
 
+from georel.display.exercises import Exercise
 from georel.display.output import save_table, say, show_table
-from georel.display.scorecard import Scorecard, published_table
+from georel.display.run import Run, opening
+from georel.display.scorecard import Scorecard, published_inputs, published_table
+from georel.display.sketches import draw_arrow, draw_footing, draw_ground, draw_pile
 from georel.display.style import COLOURS, MARKERS, as_text, figure, show
 from georel.display.widgets import Slider, sliders, upload
 
 __all__ = [
-    "COLOURS", "MARKERS", "Scorecard", "Slider", "as_text", "figure", "published_table", "save_table", "say", "show",
+    "COLOURS", "Exercise", "MARKERS", "Run", "Scorecard", "Slider", "as_text", "draw_arrow", "draw_footing",
+    "draw_ground", "draw_pile", "figure", "opening", "published_inputs", "published_table", "save_table", "say", "show",
     "show_table", "sliders", "upload",
 ]  # fmt: skip

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -21,13 +22,22 @@ def say(*sentences: str) -> None:
         display({"text/plain": text, "text/html": f'<p class="{NO_MATHS}">{escape(text)}</p>'}, raw=True)
 
 
-def show_table(table: Any, name: str | None = None, *, digits: int = 3) -> None:
-    """Show every row of a table (or list of dicts). Under `georel run`, a named one is saved as `name`.csv."""
+def show_table(
+    table: Any, name: str | None = None, *, digits: int = 3, labels: Mapping[str, str] | None = None, folded: str = ""
+) -> None:
+    """Show every row of a table (or list of dicts). Under `georel run`, a named one is saved as `name`.csv.
+
+    `labels` gives columns other headings on screen only. With `folded`, the table opens from a line of that text.
+    """
     table = flattened(table)
     if name:
         save_table(table, name)
     cells = table.astype(object).map(lambda value: "" if _missing(value) else readable(value, digits))
-    display({"text/plain": cells.to_csv(index=False, lineterminator="\n"), "text/html": table_html(cells)}, raw=True)
+    cells = cells.rename(columns=dict(labels or {}))
+    text, html = cells.to_csv(index=False, lineterminator="\n"), table_html(cells)
+    if folded:
+        text, html = f"<folded table: {folded}>", f"<details><summary>{escape(folded)}</summary>{html}</details>"
+    display({"text/plain": text, "text/html": html}, raw=True)
 
 
 def flattened(table: Any) -> pd.DataFrame:

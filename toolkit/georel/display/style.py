@@ -32,6 +32,7 @@ def _style() -> dict[Any, Any]:
         "font.family": ["DejaVu Sans", *[name for name in KOREAN_FONTS if name in installed][:1]],
         "font.size": 10,
         "axes.titlesize": 10,
+        "axes.titley": 1.0,  # finding the place anew would slow every redraw
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.grid": True,
@@ -61,17 +62,22 @@ def as_text(label: object) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def png(fig: Figure) -> bytes:
-    """The figure as an image, with a legend on every axes that has labelled lines and none yet."""
+def add_legends(fig: Figure) -> None:
+    """On every axes that has labelled lines and none yet, unless the figure has one for all."""
     for ax in fig.axes:
-        if ax.get_legend() is None and ax.get_legend_handles_labels()[0]:
+        if not fig.legends and ax.get_legend() is None and ax.get_legend_handles_labels()[0]:
             ax.legend()
+
+
+def png(fig: Figure) -> bytes:
+    add_legends(fig)
+    canvas = fig.canvas if isinstance(fig.canvas, FigureCanvasAgg) else FigureCanvasAgg(fig)
     buffer = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         warnings.simplefilter("ignore", DeprecationWarning)  # between matplotlib and its own dependencies
         # savefig would draw everything twice.
-        FigureCanvasAgg(fig).print_png(buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+        canvas.print_png(buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     missing_glyph = "A label uses characters that no installed font has. For Korean, install NanumGothic."
     for message in {missing_glyph if "Glyph" in str(item.message) else str(item.message) for item in caught}:
         warnings.warn(message, stacklevel=3)

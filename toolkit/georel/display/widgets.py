@@ -17,11 +17,19 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from georel.display.output import flattened, table_html
+from georel.display.redraw import Redrawer
 from georel.display.style import png
 from georel.errors import GeorelError, GeorelWarning
 from georel.summary import NO_MATHS, readable
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+# A reopened notebook's widgets are dead, and JupyterLab shows "model not found" in place of any picture in the same
+# output. So a panel is three outputs: a note, the widget and a still picture. This shows the widget or the other two.
+LIVE_OR_STILL = """
+.jp-OutputArea-child:has(.georel-note) + .jp-OutputArea-child:not(:has(.georel-live)),
+.jp-OutputArea-child:has(.georel-note):has(+ .jp-OutputArea-child .georel-live),
+.jp-OutputArea-child:has(.georel-live .georel-picture) + .jp-OutputArea-child { display: none }
+"""
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,9 @@ class Panel:
         self.draw = draw
         self.controls = {name: control.widget() for name, control in controls.items()}
         self.image = ipywidgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
+        self.image.add_class("georel-picture")
         self.message = ipywidgets.HTML()
+        self._redrawer = Redrawer()
         self._draw()  # unguarded, so that a fault at the starting values fails the run
         for control in self.controls.values():
             control.observe(self.redraw, names="value")
@@ -63,9 +73,7 @@ class Panel:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", GeorelWarning)
             fig = self.draw(**{name: control.value for name, control in self.controls.items()})
-            if not any(ax.get_label() == "<colorbar>" for ax in fig.axes):
-                fig.set_layout_engine("tight", pad=0.4)  # twice as quick, but cannot place a colour bar
-            self.image.value = png(fig)
+            self.image.value = self._redrawer.png(fig)
         self.image.layout.display = None
         self.message.value = _paragraphs(list(dict.fromkeys(str(warning.message) for warning in caught)))
 
@@ -84,11 +92,8 @@ class Panel:
 
     def show(self) -> None:
         box = ipywidgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
-        _display(
-            ipywidgets.VBox([box, self.message, self.image]),
-            {"image/png": bytes(self.image.value)},
-            "<figure with sliders>",
-        )
+        _display(ipywidgets.VBox([box, self.message, self.image]), "This figure has sliders when the notebook runs.")
+        display({"image/png": bytes(self.image.value), "text/plain": "<figure with sliders>"}, raw=True)
 
 
 def upload(analyse: Callable[[Path], Sequence[Any]], *, accept: str = ".csv,.tsv,.txt,.xlsx") -> None:
@@ -107,7 +112,7 @@ def upload(analyse: Callable[[Path], Sequence[Any]], *, accept: str = ".csv,.tsv
                 results.children = [_as_widget(_explained(error))]
 
     button.observe(received, names="value")
-    _display(ipywidgets.VBox([button, results]), {}, "(An upload button appears here in JupyterLab.)")
+    _display(ipywidgets.VBox([button, results]), "An upload button appears here when the notebook runs.")
 
 
 def _as_widget(item: Any) -> Any:
@@ -119,9 +124,13 @@ def _as_widget(item: Any) -> Any:
     return ipywidgets.HTML(f'<div class="jp-RenderedHTMLCommon">{table_html(cells)}</div>')
 
 
-def _display(widget: Any, still: dict[str, Any], text: str) -> None:
+def _display(widget: Any, note: str) -> None:
+    """The widget, after a note that stands in for it where there is no kernel."""
+    widget.add_class("georel-live")
+    html = f'<style>{LIVE_OR_STILL}</style><p class="georel-note"><i>{note}</i></p>'
+    display({"text/html": html, "text/plain": note}, raw=True)
     view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
-    display({WIDGET_VIEW: view, **still, "text/plain": text}, raw=True)
+    display({WIDGET_VIEW: view, "text/html": "<span></span>", "text/plain": ""}, raw=True)
 
 
 def _explained(error: Exception) -> str:
