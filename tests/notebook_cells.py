@@ -8,37 +8,60 @@ from unittest.mock import patch
 
 import nbformat
 
-from georel.display import output, style, widgets
+from georel import GeorelWarning
+from georel.display import output, redraw, run, style, widgets
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = {path.name[:2]: path for path in sorted((ROOT / "notebooks").glob("*.ipynb"))}
 
 
+def tagged(cell, tag):
+    return tag in cell.metadata.get("tags", [])
+
+
+def all_cells(number):
+    return nbformat.read(NOTEBOOKS[number], 4).cells
+
+
 def code_cells(number):
-    return [cell for cell in nbformat.read(NOTEBOOKS[number], 4).cells if cell.cell_type == "code"]
+    return [cell for cell in all_cells(number) if cell.cell_type == "code"]
 
 
 def plotted(fig):
     """Stands in for the image: it changes with what is drawn, at no cost of rendering."""
-    drawn = [[line.get_xydata().tolist() for line in ax.lines] + [p.get_path() for p in ax.patches] for ax in fig.axes]
+    drawn = []
+    for ax in fig.axes:
+        drawn += [line.get_xydata().tolist() for line in ax.lines] + [shape.get_verts() for shape in ax.patches]
+        drawn += [text.get_text() for text in (ax.title, *ax.texts)]
     return repr(drawn).encode()
 
 
 def run_cell(cell, namespace, *, render=False):
-    """Everything that the cell shows. Its slider panels are added to namespace["_panels"]."""
+    """Everything that the cell shows, cautions included. Its slider panels are added to namespace["_panels"]."""
     shown, tree = [], ast.parse(cell.source)
-    last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
 
     def show_panel(panel):
         namespace.setdefault("_panels", []).append(panel)
         shown.append(bytes(panel.image.value))
 
+    def show_text(bundle, update=False, **_):
+        if not update:
+            shown.append(bundle["text/plain"])
+
+    def note_figure(*arguments):
+        shown.append(plotted(arguments[-1]))
+        return b""
+
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="error"))
-        for module in (output, style, widgets):
-            stack.enter_context(patch.object(module, "display", lambda bundle, raw: shown.append(bundle["text/plain"])))
-        for module in () if render else (style, widgets):
-            stack.enter_context(patch.object(module, "png", lambda fig: shown.append(plotted(fig)) or b""))
+        if isinstance(namespace.get("run"), run.Run):  # as it arranged for itself in an earlier cell
+            warnings.simplefilter("always", GeorelWarning)
+            warnings.showwarning = namespace["run"]._show_warning
+        for module in (output, run, style, widgets):
+            stack.enter_context(patch.object(module, "display", show_text))
+        for owner in () if render else (run, style, widgets, redraw.Redrawer):
+            stack.enter_context(patch.object(owner, "png", note_figure))
         stack.enter_context(patch.object(widgets.Panel, "show", show_panel))
         exec(compile(tree, cell.id, "exec"), namespace)
         if last:
@@ -47,11 +70,12 @@ def run_cell(cell, namespace, *, render=False):
 
 
 def run_notebook(number, *, render=False, **parameters):
-    """The notebook's variables after a run, with all that it showed under "_shown"."""
+    """The notebook's variables after a run, with all that it showed under "_shown", and the words under "_text"."""
     namespace = {"_shown": []}
     for cell in code_cells(number):
         namespace["_shown"] += run_cell(cell, namespace, render=render)
-        if "parameters" in cell.metadata.get("tags", []):
+        if tagged(cell, "parameters"):
             assert set(parameters) <= set(namespace)
             namespace |= parameters
+    namespace["_text"] = "\n".join(item for item in namespace["_shown"] if isinstance(item, str))
     return namespace

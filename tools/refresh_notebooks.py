@@ -21,7 +21,9 @@ def refresh(path: Path) -> None:
     nbformat.write(without_widgets(notebook), path)
     for cell in notebook.cells:
         if "readme" in cell.metadata.get("tags", []):
-            (ROOT / "docs/readme_figure.png").write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
+            (ROOT / "docs/readme_figure.png").write_bytes(
+                base64.b64decode([o.data["image/png"] for o in cell.outputs if "image/png" in o.data][0])
+            )
 
 
 if __name__ == "__main__":

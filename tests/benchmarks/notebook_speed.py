@@ -1,8 +1,6 @@
-"""The time that a slider's redraw takes, and that of `georel run`."""
+"""The kernel time that a panel's redraw takes. Give notebook numbers to time only those."""
 
-import subprocess
 import sys
-import tempfile
 import time
 
 import numpy as np
@@ -12,28 +10,28 @@ from notebook_cells import NOTEBOOKS, run_notebook
 
 
 def redraw_times(panel):
-    """Each control is moved three steps, one at a time, and put back."""
+    """Each control in turn is moved a step each way, to both ends and back; a menu, through its items."""
     for control in panel.controls.values():
         first = control.value
-        values = (
-            list(control.options)[:3] if hasattr(control, "options") else first + control.step * np.array([1, 2, -1])
-        )
-        for value in values:
-            before, start = control.value, time.perf_counter()
+        if hasattr(control, "options"):
+            values = list(control.options)
+        else:
+            values = [first + control.step, first - control.step, control.min, control.max]
+        for value in [*values, first]:
+            before, start = control.value, time.process_time()
             control.value = value
             if control.value != before:
-                yield 1000 * (time.perf_counter() - start)
-        control.value = first
+                yield 1000 * (time.process_time() - start)
 
 
-def main():
+def main(numbers=NOTEBOOKS):
     rows = []
-    for number in NOTEBOOKS:
-        for panel in run_notebook(number, render=True)["_panels"]:
+    for number in numbers:
+        for position, panel in enumerate(run_notebook(number, render=True)["_panels"], start=1):
             times = list(redraw_times(panel))
-            rows.append([number, len(times), round(np.median(times)), round(max(times))])
-    print_table(["Notebook", "Moves", "Median redraw (ms)", "Slowest (ms)"], rows)
-    with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "georel", "run", "--out", folder], check=True, capture_output=True)
-        print(f"\n`georel run`: {time.perf_counter() - start:.0f} s")
+            rows.append([number, position, len(times), round(np.median(times)), round(max(times))])
+    print_table(["Notebook", "Panel", "Moves", "Median redraw (ms)", "Slowest (ms)"], rows)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or NOTEBOOKS)
