@@ -11,6 +11,7 @@ from georel.errors import InputError
 
 WATER_UNIT_WEIGHT = 9.81  # kN/m³
 IN_MM = "Is it in mm or cm, not m?"
+IN_CM2 = "Is it in cm² or mm², not m²?"
 IN_MPA = "Is it in MPa, not kPa?"
 IN_PA = "Is it in Pa, not kPa?"
 IN_PERCENT = "Is it a percentage? Give it as a fraction."
@@ -51,8 +52,7 @@ def angle_in_degrees(name: str, angle: Numbers, highest: float) -> Numbers:
     angle = checks.finite(name, angle)
     wanted = f"between 0 and {highest:g} degrees (cut a random one with .truncated(0, {highest:g}))"
     checks.require(name, angle, (angle >= 0) & (angle <= highest), wanted)
-    gradient_points = 0 < np.ptp(angle) < 1e-3  # FORM may pass through small angles on its way
-    if checks.typed_by_user() and np.min(angle) >= 0.17 and np.max(angle) <= np.radians(55) and not gradient_points:
+    if checks.typed_by_user() and np.size(angle) and np.min(angle) >= 0.17 and np.max(angle) <= np.radians(55):
         first = np.ravel(angle)[0]
         raise InputError(f"{name} = {first:g} looks like radians; give it in degrees ({np.degrees(first):.1f}).")
     return angle
@@ -61,6 +61,16 @@ def angle_in_degrees(name: str, angle: Numbers, highest: float) -> Numbers:
 def usual_unit_weight(unit_weight: Numbers) -> Numbers:
     density, other = "Is it a density in t/m³? Multiply it by 9.81.", "Is it in lb/ft³ or kg/m³?"
     return checks.plausible("unit_weight", unit_weight, 5, 35, "kN/m³", below=density, above=other)
+
+
+def checked_thickness(thickness: Numbers) -> Numbers:
+    return checks.plausible("thickness", checks.positive("thickness", thickness), 0, 1000, "m", above=IN_MM)
+
+
+def checked_pile_diameter(diameter: Numbers) -> Numbers:
+    """From a laboratory model to a monopile."""
+    diameter = checks.positive("diameter", diameter)
+    return checks.plausible("diameter", diameter, 0.005, 12, "m", below="Is it in m?", above=IN_MM)
 
 
 def checked_water_depth(water_depth: Numbers) -> Numbers:
