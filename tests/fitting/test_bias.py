@@ -23,6 +23,7 @@ def test_screening_reports_what_it_dropped():
     assert result.dropped == {4: 9} and result.mean == pytest.approx(1) and "test 5 (bias 9)" in repr(result)
 
 
+@pytest.mark.slow
 def test_the_interval_on_phi_covers_the_true_factor_95_times_in_100():
     def phi(bias):
         return gr.calibrate({"R": gr.Resistance(bias)}, {"Q": gr.Load(gr.Lognormal(1, cov=0.1))}, 3, method="fosm").phi
@@ -48,3 +49,21 @@ def test_bad_input_is_named():
         gr.bias_statistics([1] * 5, [1, 2, 3, 4, 0])
     with pytest.raises(gr.InputError, match="use a lognormal"):
         gr.total_bias([gr.Normal(1, cov=0.5)], seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [5, 15])
+def test_intervals_from_few_tests_cover_the_true_moments(size):
+    truth, covered = gr.Lognormal(1, cov=0.35), np.zeros(3)
+    for seed in range(200):
+        result = gr.bias_statistics(truth.sample(size, seed=seed), np.ones(size), seed=1)
+        intervals = np.array([result.mean_interval, result.std_interval, result.cov_interval])
+        covered += (intervals[:, 0] <= [1, 0.35, 0.35]) & (intervals[:, 1] >= [1, 0.35, 0.35])
+    assert np.all((covered >= 183) & (covered <= 199))
+
+
+def test_the_rank_test_on_few_tests_is_the_count_of_orderings():
+    predicted = np.array([100.0, 200, 300, 400, 500])
+    assert gr.bias_statistics(predicted * [0.8, 0.9, 1, 1.1, 1.2], predicted).dependence_p == pytest.approx(2 / 120)
+    predicted = np.arange(1.0, 13)
+    assert 0 < gr.bias_statistics(predicted**2, predicted).dependence_p < 1e-4

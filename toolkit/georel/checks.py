@@ -50,11 +50,11 @@ def require(name: str, values: Numbers, accepted: Any, wanted: str) -> None:
 
 
 def numbers(name: str, values: Numbers) -> Numbers:
-    """Floats, which may still be NaN or infinite."""
+    """Floats, which may still be infinite or NaN. A masked entry is NaN, never the number beneath the mask."""
     try:
         if values is None or isinstance(values, str):
             raise TypeError
-        return plain(values)
+        return plain(np.ma.filled(values.astype(float), np.nan) if np.ma.is_masked(values) else values)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a number or an array of numbers, got {values!r:.80}.") from None
 
@@ -130,6 +130,11 @@ def plausible(
             slip = below if typical < low else above
             caution(f"{name} = {typical:g} is outside the usual {usual}. {slip}".strip())
     return values
+
+
+def plausible_cov(name: str, values: Numbers) -> Numbers:
+    """Even permeability, the most scattered of soil properties, seldom has a COV above 3."""
+    return plausible(name, values, 0, 3, above="A COV is a fraction: 25 % is 0.25.")
 
 
 def count(name: str, value: Any, minimum: int = 1) -> int:

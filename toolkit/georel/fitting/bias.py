@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 RESAMPLES = 4000
+FEW_TESTS = 200  # below it the bootstrap alone covers too seldom
+ORDERINGS = 40_320  # all that 8 tests have
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -52,9 +55,7 @@ class BiasStatistics(Summarised):
         Calibrating it gives a φ for each, whose percentiles are a confidence interval on φ. The draws are
         generalised pivots of ln(bias), which keep their coverage on small samples where the bootstrap does not.
         """
-        rng, logs = checks.random_generator(seed), np.log(self.bias)
-        variance = logs.var() * len(logs) / rng.chisquare(len(logs) - 1, checks.count("size", size))
-        log_mean = logs.mean() + np.sqrt(variance / len(logs)) * rng.standard_normal(len(variance))
+        log_mean, variance = _log_pivots(self.bias, checks.count("size", size), checks.random_generator(seed))
         return Lognormal.from_log(log_mean, np.sqrt(variance))
 
     def resampled_lognormals(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
@@ -87,10 +88,9 @@ def bias_statistics(
 ) -> BiasStatistics:
     """`screen=2` drops, in one pass, the tests whose bias is over two standard deviations from the mean.
 
-    Intervals are bias-corrected and accelerated bootstrap ones.
+    Intervals are bias-corrected and accelerated bootstrap ones. Under 200 tests they are widened to take in
+    the exact ones for a lognormal bias, since resamples of a few tests scatter less than new tests would.
     """
-    from scipy import stats
-
     measured = checks.positive("measured", checks.sample("measured", measured, 5))
     predicted = checks.positive("predicted", checks.sample("predicted", predicted, 5))
     if len(measured) != len(predicted):
@@ -105,10 +105,9 @@ def bias_statistics(
 
     dependence: Any = (None, None, None)
     if np.ptp(predicted) > 0:
-        ranked = stats.spearmanr(bias, predicted)
-        dependence = float(np.corrcoef(bias, predicted)[0, 1]), float(ranked.statistic), float(ranked.pvalue)
+        dependence = float(np.corrcoef(bias, predicted)[0, 1]), *_rank_test(bias, predicted)
     mean, std, cov = _moments(bias).tolist()
-    for_mean, for_std, for_cov = _bootstrap_intervals(bias, checks.random_generator(seed))
+    for_mean, for_std, for_cov = _intervals(bias, checks.random_generator(seed))
     return BiasStatistics(
         measured,
         predicted,
@@ -131,6 +130,40 @@ def _moments(x: Array) -> Array:
     return np.array([mean, std, std / mean])
 
 
+def _rank_test(first: Array, second: Array) -> tuple[float, float]:
+    """Spearman's correlation and its two-sided p: exact up to 8 tests, and from random orderings up to 19."""
+    from scipy import stats
+
+    ranked, size = stats.spearmanr(first, second), len(first)
+    if size >= 20:
+        return float(ranked.statistic), float(ranked.pvalue)
+    x, y = (stats.rankdata(values) - (size + 1) / 2 for values in (first, second))
+    if size <= 8:
+        orders = np.array(list(permutations(x)))
+    else:
+        orders = np.vstack([x, np.random.default_rng(0).permuted(np.tile(x, (ORDERINGS, 1)), axis=1)])
+    return float(ranked.statistic), float(np.mean(np.abs(orders @ y) >= abs(x @ y) - 1e-9))
+
+
+def _log_pivots(bias: Array, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Means and variances of ln(bias) that could have produced the tests."""
+    logs = np.log(bias)
+    variance = logs.var() * len(logs) / rng.chisquare(len(logs) - 1, size)
+    return logs.mean() + np.sqrt(variance / len(logs)) * rng.standard_normal(size), variance
+
+
+def _intervals(bias: Array, rng: np.random.Generator) -> list[tuple[float, float]]:
+    """Of the mean, the std and the COV."""
+    resampled = _bootstrap_intervals(bias, rng)
+    if len(bias) >= FEW_TESTS:
+        return resampled
+    log_mean, variance = _log_pivots(bias, 5 * RESAMPLES, rng)
+    variance = np.minimum(variance, 500)  # against overflow, far beyond the ends that are used
+    mean, cov = np.exp(log_mean + variance / 2), np.sqrt(np.expm1(variance))
+    exact = np.quantile([mean, mean * cov, cov], [0.025, 0.975], axis=1).T.tolist()
+    return [(min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(resampled, exact, strict=True)]
+
+
 def _bootstrap_intervals(bias: Array, rng: np.random.Generator) -> list[tuple[float, float]]:
     resampled = np.hstack([_moments(rng.choice(bias, (100, len(bias)))) for _ in range(RESAMPLES // 100)])
     z, cov = (bias - bias.mean()) / bias.std(), bias.std() / bias.mean()
@@ -147,7 +180,7 @@ def _bootstrap_intervals(bias: Array, rng: np.random.Generator) -> list[tuple[fl
 
 def total_cov(*covs: Numbers) -> Numbers:
     """√(ΣV²): the first-order COV of a product of independent factors (Bong, Kim and Kim 2019, equation 5)."""
-    return checks.plain(np.sqrt(sum(checks.non_negative("cov", cov) ** 2 for cov in covs)))
+    return checks.plain(np.sqrt(sum(checks.plausible_cov("cov", checks.non_negative("cov", v)) ** 2 for v in covs)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
