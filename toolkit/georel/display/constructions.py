@@ -30,7 +30,7 @@ def plot_construction(ultimate: Ultimate, ax: Axes | None = None) -> Axes:
     answer = ultimate.basis
     if ultimate.load is not None:
         answer = f"{readable(ultimate.load)} {test.unit}, {ultimate.basis}"
-    axes.set_title(as_text(f"{ultimate.criterion}: {answer}"))
+    axes.set_title(as_text(f"{ultimate.criterion}\n{answer}"))
     if power:
         ratio = "s / Q (mm" if view == "Chin" else "√s / Q (√mm"
         axes.set(xlabel="Settlement s (mm)", ylabel=as_text(f"{ratio}/{test.unit})"))

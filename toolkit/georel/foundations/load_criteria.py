@@ -59,40 +59,40 @@ def minimum_slope_load(test: LoadTest) -> Ultimate:
     return _bend(name, drawn, load[start])
 
 
-def _two_best_lines(x: Array, y: Array) -> list[Array]:
+def _two_best_lines(x: Array, y: Array) -> tuple[int, list[Array]]:
+    """How many points lie on the first line, and the two lines."""
     candidates = []
     for split in range(2, len(x) - 1):
         parts = slice(split), slice(split, None)
         lines = [np.polyfit(x[part], y[part], 1) for part in parts]
         error = sum(np.sum((np.polyval(line, x[part]) - y[part]) ** 2) for line, part in zip(lines, parts, strict=True))
-        candidates.append((error, lines))
-    return min(candidates, key=lambda candidate: candidate[0])[1]
+        candidates.append((error, split, lines))
+    return min(candidates, key=lambda candidate: candidate[0])[1:]
 
 
 def log_log_load(test: LoadTest) -> Ultimate:
     """The break in log load against log settlement (De Beer): the best two lines, the second at most half as steep.
 
     A first slope above 1 is the plate bedding in, and counts as 1. Logarithms magnify the first readings, so loads
-    under 5 % of the largest are left out, and after an early bend the search starts again from there.
+    under 2 % of the largest are left out, and after an early bend the search starts again from there.
     """
     load, settlement = test.envelope
     answer = Construction(test, view="log-log").not_reached("log-log", TOO_FEW)
-    first_stage = int(np.argmax(load >= 0.05 * load.max()))
+    first_stage = int(np.argmax(load >= 0.02 * load.max()))
     while len(load) - first_stage >= MIN_STAGES:
         x, y = np.log(settlement[first_stage:]), np.log(load[first_stage:])
-        first, second = _two_best_lines(x, y)
+        split, (first, second) = _two_best_lines(x, y)
         corner = (second[1] - first[1]) / (first[0] - second[0]) if first[0] > second[0] + 1e-9 else np.inf
         meet = np.clip(corner, x[0], x[-1])
         drawn = Construction(test, view="log-log")
         for label, line, ends in ("first line", first, [x[0], meet]), ("second line", second, [meet, x[-1]]):
             drawn.lines[label] = np.exp(np.polyval(line, ends)), np.exp(ends)
         answer = drawn.not_reached("log-log", "The log-log plot has no clear break.")
-        at_break = np.exp(min(np.polyval(first, meet), y.max()))
         if first[0] > 0 and second[0] <= 0.5 * min(first[0], 1) and corner == meet:
-            answer = _bend("log-log", drawn, at_break)
-        if corner != meet or not _is_early_bend(test, at_break):
+            answer = _bend("log-log", drawn, np.exp(min(np.polyval(first, corner), y.max())))
+        if answer.load is not None or not _is_early_bend(test, load[first_stage + split - 1]):
             break
-        first_stage += max(1, int(np.count_nonzero(x < corner)))
+        first_stage += split - 1
     return answer
 
 

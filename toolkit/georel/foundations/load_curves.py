@@ -36,7 +36,7 @@ CURVE_MODELS: dict[str, tuple[Callable[..., Numbers], list[tuple[float, ...]]]] 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CurveFit(Summarised):
-    """Call it with a settlement (m, usually under 2) for the load. `parameters` are the paper's, in the test's unit and m."""
+    """Call it with a settlement (0 to 2 m) for the load. `parameters` are the paper's, in the test's unit and m."""
 
     model: str
     parameters: dict[str, float]

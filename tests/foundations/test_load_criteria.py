@@ -1,0 +1,181 @@
+"""The criteria on the kinds of record that real piles give. The small records here are synthetic."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import georel as gr
+from georel.display.style import figure, png
+
+S = np.linspace(0.002, 0.06, 20)
+PILE = {"width": 0.36, "stiffness": 2e5}  # Davisson's line is 6.81 mm + 0.005 mm per kN
+RISE = [(200, 1), (400, 2), (600, 3.2), (800, 4.6), (1000, 6.5)]
+QUICK = gr.CRITERIA[:7]
+
+
+def record(readings, **options):
+    load, settlement = np.array(readings, dtype=float).T
+    return gr.LoadTest(load, settlement / 1000, **options)
+
+
+def real_piles(shared):
+    folder = shared / "samples/load-tests"
+    piles = pd.read_csv(folder / "driven-piles.csv", index_col="test")
+    sizes = {"width": piles["diameter (in)"] * 0.0254, "stiffness": piles["AE_over_L (kip/in)"] * 4.448222 / 0.0254}
+    return gr.read_load_tests(folder / "driven-pile-curves.csv"), sizes
+
+
+@pytest.mark.parametrize("start", [[(-2, 0)], [(-2, 0.1), (-1, 0.2)], [(0, -0.1), (-3, 0.1)]])
+def test_a_negative_first_load_is_not_a_stage(start):
+    assert record(start + RISE).envelope[0].tolist() == [200, 400, 600, 800, 1000]
+
+
+def test_stages_that_a_coarse_gauge_cannot_tell_apart_are_read():
+    test = record([(100, 0), (200, 1), (300, 1), (400, 2)])
+    assert test.envelope[0].tolist() == [300, 400]
+    assert set(gr.ultimate_loads(test, **PILE).basis) == {"not reached"}
+
+
+@pytest.mark.parametrize(
+    "after_peak",
+    [
+        [(850, 6.55), (800, 15), (780, 40)],
+        [(700, 6.4), (0, 3), (400, 5), (790, 8), (800, 15), (800, 40), (0, 36)],
+        [(0, 3), (1000, 7), (1000, 40)],
+        [(300, 30), (290, 50)],
+        [(900, 8), (850, 9)],
+        [(1006, 7), (1006, 10)],
+    ],
+    ids=["sharp drop", "after a loop", "held after a loop", "to under half", "softens early", "level early"],
+)
+def test_a_pile_that_plunges_has_its_peak_as_davisson_load(after_peak):
+    assert gr.davisson_load(record(RISE + after_peak), **PILE).load == pytest.approx(1000, rel=0.01)
+
+
+@pytest.mark.parametrize("ending", [[(750, 6.75), (500, 5), (0, 2)], [(0, 2), (990, 7.3), (0, 2.5)], [(1000, 7.5)]])
+def test_creep_and_a_second_cycle_are_not_a_plunge(ending):
+    test = record(RISE + ending)
+    assert not test.plunged
+    assert gr.davisson_load(test, **PILE).load is None and gr.minimum_slope_load(test).load is None
+
+
+def test_a_bend_at_a_small_settlement_is_not_failure():
+    test = record(list(zip(range(200, 2001, 200), [0.2, 0.3, 0.7, 1.3, 2.1, 3.1, 4.3, 5.7, 7.3, 9.1], strict=True)))
+    assert gr.log_log_load(test).basis == "not reached"
+
+
+def test_log_log_finds_the_corner_of_two_power_laws_after_a_seating_load():
+    settlement = np.array([1, 2, 4, 6, 8, 12, 16, 24, 32])
+    load = 600 * np.minimum((settlement / 8) ** 0.8, (settlement / 8) ** 0.1)
+    test = record([(0.7, 0.07), (50, 0.1), *zip(load, settlement, strict=True)])
+    assert gr.log_log_load(test).load == pytest.approx(600, rel=0.05)
+
+
+def test_a_low_davisson_load_carries_a_note():
+    test = record([(200, 1), (400, 10), (600, 40), (800, 80), (1000, 130)])
+    assert "Under half of the 1000 kN" in gr.davisson_load(test, **PILE).note
+
+
+def test_chin_recovers_the_asymptote_of_a_hyperbola():
+    found = gr.chin_load(gr.LoadTest(S / (1e-5 + S / 900), S))
+    assert (found.load, found.basis) == (pytest.approx(900), "extrapolated")
+
+
+def test_brinch_hansen_load_meets_its_definition():
+    load = np.sqrt(S) / (0.0025 * S + 1e-4)  # peaks at 1000 kN and 40 mm, and is at 800 kN at 10 mm
+    assert gr.brinch_hansen_load(gr.LoadTest(load, S)).load == pytest.approx(1000)
+    early = gr.brinch_hansen_load(gr.LoadTest(load[:6], S[:6]))
+    assert (early.load, early.basis) == (pytest.approx(1000), "extrapolated")
+
+
+@pytest.mark.parametrize(
+    ("call", "slip"),
+    [
+        (lambda test: gr.davisson_load(test, width=0.36, stiffness=2e5 * 20), "AE, not yet divided"),
+        (lambda test: gr.davisson_load(test, width=0.36, stiffness=200), "MN/m"),
+        (lambda test: gr.davisson_load(test, width=360, stiffness=2e5), "in mm"),
+        (lambda test: gr.davisson_load(record(RISE, unit="kPa"), **PILE), "in kPa"),
+        (lambda test: gr.settlement_ratio_load(test, width=0.3, ratio=10), "percent"),
+        (lambda test: record(RISE, width=300), "in mm"),
+        (lambda test: gr.LoadTest(test.load, 250 * test.settlement), "in mm"),
+        (lambda test: gr.LoadTest(1000 * test.load, test.settlement), "in N"),
+        (lambda test: gr.fit_load_curve(test)(25), "in mm"),
+    ],
+)
+def test_slips_are_named(call, slip):
+    with pytest.warns(gr.GeorelWarning, match=slip):
+        call(record(RISE))
+
+
+def test_one_call_tabulates_a_file_and_says_what_it_lacks(write):
+    rows = [f"{name},{load},{mm}" for name in (1, 2) for load, mm in [*RISE, (1020, 20), (1030, 40)]]
+    path = write("\n".join(["test,load (kN),settlement (mm)", *rows, "3,100,1"]))
+    with pytest.warns(gr.GeorelWarning, match="left out"):
+        table = gr.ultimate_loads(path, width=0.36, stiffness=pd.Series({1: 2e5})).set_index(["criterion", "test"])
+    assert len(table) == 3 * len(gr.CRITERIA)
+    assert table.basis["Davisson"].tolist() == ["measured", "not assessed", "left out"]
+    assert table.load["0.1B", "2"] == pytest.approx(1028)
+    with pytest.raises(gr.InputError, match="needs the stiffness"):
+        gr.ultimate_loads(record(RISE), "Davisson")
+
+
+@pytest.mark.parametrize("criterion", gr.CRITERIA[:8])
+def test_each_result_draws_its_construction(criterion):
+    for test in record([*RISE, (1050, 12), (1070, 25), (1075, 40)]), record(RISE):
+        found = pickle.loads(pickle.dumps(gr.ultimate_load(test, criterion, **PILE)))
+        axes = found.plot(figure()[1])
+        assert criterion in axes.get_title() and found.basis in axes.get_title()
+        assert found.construction.lines.keys() <= {line.get_label() for line in axes.lines} and len(axes.lines) > 1
+
+
+def test_the_drawn_offset_line_meets_the_curve_at_the_davisson_load():
+    test = record([*RISE, (1050, 12), (1070, 25)])
+    found = gr.davisson_load(test, **PILE)
+    axes = found.plot(figure()[1])
+    (line,) = [line for line in axes.lines if line.get_label() == "offset line"]
+    assert np.interp(found.load, *line.get_data()) == pytest.approx(1000 * test.settlement_at(found.load))
+    assert png(axes.figure)
+
+
+def rough_record(rng):
+    """A curve that may soften, with loops, scatter and a coarse gauge."""
+    settlement = np.sort(rng.uniform(0.02, 1, rng.integers(5, 25))) * rng.choice([5, 30, 150])
+    share = settlement / settlement[-1]
+    load = 1000 * share / (share + 10 ** rng.uniform(-2, 1)) * (1 - rng.choice([0, 0.3, 0.7]) * share)
+    readings = [(rng.normal(0, 2), 0)]
+    for force, mm in zip(load * rng.normal(1, 0.02, len(load)), settlement, strict=True):
+        readings.append((force, mm))
+        if rng.random() < 0.15:
+            readings += [(0.7 * force, 1.01 * mm), (0, 0.7 * mm), (0.6 * force, 0.95 * mm)]
+    return np.round(readings, rng.choice([0, 2]))
+
+
+@pytest.mark.slow
+def test_no_criterion_raises_or_gives_a_silent_low_load_on_rough_records():
+    rng, tests = np.random.default_rng(1), []
+    for _ in range(400):
+        try:
+            tests.append(record(rough_record(rng)))
+        except gr.InputError as error:
+            assert "loading stage" in str(error)
+    with gr.checks.generated_values():
+        table = gr.ultimate_loads(tests, QUICK, **PILE)
+    assert len(tests) > 250 and all(np.all(np.diff(test.envelope[1]) > 0) for test in tests)
+    assert table.load.min() > 0 and all(table.note[table.load < 0.5 * table.largest_load])
+
+
+def test_chin_on_the_olson_h_pile_is_the_line_beyond_davissons_limit(shared):
+    (test,) = gr.read_load_tests(shared / "samples/load-tests/olson-93-h-pile.csv").values()
+    assert gr.chin_load(test).load == pytest.approx(2490, rel=0.01)
+
+
+@pytest.mark.slow
+def test_real_piles(shared):
+    tests, sizes = real_piles(shared)
+    table = gr.ultimate_loads(tests, QUICK, **sizes).set_index(["criterion", "test"])
+    assert len(tests) == 230 and table.load.min() > 0 and all(table.note[table.load < 0.5 * table.largest_load])
+    for name in "7", "46", "446":
+        assert table.load["Davisson", name] == tests[name].load.max()
+    assert table.load["log-log", "376"] == pytest.approx(table.load["Davisson", "376"], rel=0.1)
