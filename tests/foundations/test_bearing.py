@@ -53,6 +53,66 @@ def test_eccentric_load_acts_on_the_effective_footing():
     assert circle.effective_area == pytest.approx(2 * np.pi / 3 - np.sqrt(3) / 2)  # the lens of two unit circles
 
 
+@pytest.mark.parametrize("theory", [*gr.THEORIES[1:], "eurocode7"])
+@pytest.mark.parametrize("e", [0.02, 0.25, 0.6])
+def test_eccentric_circle_is_the_rectangle_of_api_rp_2geo(theory, e):
+    half_area = np.pi / 2 - (e * np.sqrt(1 - e**2) + np.arcsin(e))  # for a radius of 1 m
+    length = np.sqrt(2 * half_area * np.sqrt((1 + e) / (1 - e)))
+    rectangle = C_PHI | {"depth": 0, "length": length, "width": length * np.sqrt((1 - e) / (1 + e))}
+    circle = gr.bearing_terms(theory, **rectangle | {"width": 2, "length": None}, shape="circle", eccentricity=e)
+    assert circle.resistance == pytest.approx(gr.bearing_terms(theory, **rectangle).resistance)
+
+
+@pytest.mark.parametrize("theory", [*gr.THEORIES, "eurocode7"])
+def test_a_circle_loses_resistance_without_a_jump_as_the_load_leaves_its_centre(theory):
+    offsets = np.append(0, np.geomspace(1e-9, 0.4, 100))
+    resistance = gr.bearing_terms(theory, **STRIP, shape="circle", eccentricity=offsets).resistance
+    assert resistance[1] == pytest.approx(resistance[0]) and np.all(np.diff(resistance) < 0)
+
+
+def test_meyerhof_holds_the_depth_ratio_so_a_narrow_footing_gains_nothing():
+    soil = {"depth": 1.5, "cohesion": 120, "friction_angle": 0, "unit_weight": 19}
+    with pytest.warns(gr.GeorelWarning, match="held at 2.5") as caught:
+        width = gr.required_width(gr.asd(3), "meyerhof", dead_load=60, live_load=0, **soil)
+    assert len(caught) == 1 and width == pytest.approx(180 / (120 * (2 + np.pi) * 1.5 + 19 * 1.5))
+
+
+@pytest.mark.parametrize("theory", ["terzaghi", "hansen", "vesic", "eurocode7"])
+def test_an_absurdly_narrow_footing_is_never_returned_in_silence(theory):
+    soil = {"depth": 1.5, "cohesion": 120, "friction_angle": 0, "unit_weight": 19, "live_load": 0}
+    with pytest.warns(gr.GeorelWarning, match="too narrow to build"):
+        gr.required_width(gr.asd(3), theory, dead_load=5, **soil)
+    with pytest.raises(gr.InputError, match="1 mm passes"):
+        gr.required_width(gr.asd(3), theory, dead_load=0.06, **soil)
+
+
+@pytest.mark.parametrize("theory", ["meyerhof", "hansen", "vesic"])
+def test_depth_factors_can_be_left_out(theory):
+    soil = {"depth": 3, "cohesion": 50, "friction_angle": 0, "unit_weight": 18, "depth_factors": False}
+    pressure = 50 * (2 + np.pi) + 54
+    assert gr.bearing_capacity(theory, width=1, **soil) == pytest.approx(pressure)
+    assert gr.required_width(gr.asd(3), theory, dead_load=100, live_load=0, **soil) == pytest.approx(300 / pressure)
+
+
+@pytest.mark.parametrize(
+    ("plan", "name", "limit"),
+    [
+        ({"length": 3}, "eccentricity", 2 / 3),
+        ({"length": 3}, "length_eccentricity", 1),
+        ({"shape": "circle"}, "eccentricity", 0.6),
+    ],
+)
+def test_large_eccentricity_warns(plan, name, limit):
+    footing = STRIP | {"width": 2} | plan
+    gr.bearing_capacity("vesic", **footing, **{name: limit})
+    with pytest.warns(gr.GeorelWarning, match="special precautions"):
+        gr.bearing_capacity("vesic", **footing, **{name: -1.01 * limit})
+
+
+def test_a_factored_angle_is_not_taken_for_radians():
+    assert gr.check_design(gr.eurocode7(3), "vesic", **LOADS, **CLAY | {"friction_angle": 1}).utilisation > 0
+
+
 def test_terzaghi_circle_is_the_textbook_formula():
     terms = gr.bearing_terms("terzaghi", **C_PHI | {"length": None}, shape="circle")
     n = terms.factors

@@ -9,15 +9,20 @@ import numpy as np
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
+from georel.foundations import ground
 from georel.foundations.load_transfer import FAR, LOAD, SETTLEMENT, PileBatch, Segment
 from georel.foundations.springs import SpringCurve, api_toe
 
 BLOCK = 16_384  # piles solved together; keeps memory flat and the arrays in cache
+RIGID = 1e12  # kPa; no material has this modulus even in Pa, so it is meant as rigid
 
 
 @dataclass(frozen=True)
 class ShaftLayer:
-    """Thickness (m) and peak unit friction (kPa), which varies linearly to `bottom_friction` if given."""
+    """Thickness (usually up to 1000 m) and peak unit friction (0, or 0.5 to 30,000 kPa).
+
+    The friction varies linearly to `bottom_friction` if that is given.
+    """
 
     thickness: Numbers
     _: KW_ONLY
@@ -26,10 +31,11 @@ class ShaftLayer:
     bottom_friction: Numbers = None
 
     def __post_init__(self) -> None:
-        checks.positive("thickness", self.thickness)
-        checks.non_negative("friction", self.friction)
+        ground.checked_thickness(self.thickness)
+        ground.usual_stress("friction", checks.non_negative("friction", self.friction), 0.5, 30_000)
         if self.bottom_friction is not None:
-            checks.non_negative("bottom_friction", self.bottom_friction)
+            bottom = checks.non_negative("bottom_friction", self.bottom_friction)
+            ground.usual_stress("bottom_friction", bottom, 0.5, 30_000)
         if not isinstance(self.curve, SpringCurve):
             raise InputError(f"curve must be a curve such as api_sand() or api_clay(), got {self.curve!r}.")
 
@@ -55,6 +61,9 @@ class AxialPile:
 
     `area` (m²) sets the axial stiffness and `toe_area` the bearing area; both default to the solid section.
     Any number may be an array of samples. `elements` is the least number in the mesh, which refines itself.
+
+    Usual values: a diameter of 0.005 to 12 m, a modulus of 3e5 to 1e9 kPa (or 1e12 and over for a rigid pile), a toe
+    resistance of 0 or 30 to 200,000 kPa, areas up to 20 times the solid section, and settlements up to 1 m.
     """
 
     diameter: Numbers
@@ -71,6 +80,17 @@ class AxialPile:
             raise InputError(f"layers must be a list of one or more ShaftLayer objects, got {self.layers!r:.80}.")
         checks.count("elements", self.elements)
         checks.common_shape("the pile", *self._properties())
+        if checks.typed_by_user():
+            self._warn_of_slips()
+
+    def _warn_of_slips(self) -> None:
+        diameter = ground.checked_pile_diameter(self.diameter)
+        ground.usual_stress("modulus", np.extract(np.less(self.modulus, RIGID), self.modulus), 3e5, 1e9)
+        ground.usual_stress("toe_resistance", self.toe_resistance, 30, 200_000)
+        for name, area in (("area", self.area), ("toe_area", self.toe_area)):
+            if area is not None:
+                share = checks.plain(area) / (np.pi * diameter**2 / 4)
+                checks.plausible(f"{name} / solid section", share, 0, 20, above=f"Check {name}. {ground.IN_CM2}")
 
     def _properties(self) -> list[Numbers]:
         """Diameter, EA, toe capacity, then each layer's thickness and resistance per length at top and bottom."""
@@ -134,7 +154,8 @@ class AxialPile:
 
         With softening that can be an earlier peak; `curve` shows the falling branch itself.
         """
-        return self._solve(PileBatch.largest_load, checks.non_negative("settlement", settlement))
+        settlement = ground.usual_movement("settlement", checks.non_negative("settlement", settlement))
+        return self._solve(PileBatch.largest_load, settlement)
 
     def curve(self, max_settlement: float | None = None, *, points: int = 200) -> PileCurve:
         """The load-settlement curve up to `max_settlement` (m), by default 0.15 diameters."""
@@ -146,8 +167,10 @@ class AxialPile:
             head[:, 0] = 0
             return head
 
-        limit = 0.15 * checks.plain(self.diameter) if max_settlement is None else max_settlement
-        return PileCurve(*self._solve(trace, checks.positive("max_settlement", limit)))
+        limit = 0.15 * checks.plain(self.diameter)
+        if max_settlement is not None:
+            limit = ground.usual_movement("max_settlement", checks.positive("max_settlement", max_settlement))
+        return PileCurve(*self._solve(trace, limit))
 
     def profile(self, load: Numbers) -> PileProfile:
         """Axial force and movement down the pile under a head load (kN)."""

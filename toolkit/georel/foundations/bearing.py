@@ -186,8 +186,7 @@ def _checked_soil(cohesion: Numbers, friction_angle: Numbers, unit_weight: Numbe
     cohesion = checks.non_negative("cohesion", cohesion)
     unit_weight = checks.between("unit_weight", checks.positive("unit_weight", unit_weight), 0, 50, "kN/m³")
     phi = np.radians(ground.angle_in_degrees("friction_angle", friction_angle, MAX_FRICTION_ANGLE))
-    weakest = 1 if np.any(cohesion) and not np.any(phi) else 0
-    checks.plausible("cohesion", cohesion, weakest, 30_000, "kPa", below=ground.IN_MPA, above=ground.IN_PA)
+    ground.usual_stress("cohesion", cohesion, 0 if np.any(phi) else 1, 30_000)
     return cohesion, phi, ground.usual_unit_weight(unit_weight)
 
 

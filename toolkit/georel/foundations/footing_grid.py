@@ -10,6 +10,7 @@ from scipy import special
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import GeorelWarning
+from georel.foundations.ground import IN_PERCENT, usual_movement
 from georel.reliability.probability import Z_95, binomial_interval
 from georel.summary import Summarised, readable
 
@@ -59,7 +60,8 @@ class FootingGrid:
 
     `pocket_probability` is p, and `persistence` is q: the chance that regular ground continues at the next
     footing. With `variance="paper"` every footing but the first has std σ√(1 - ρ²); with "full", one with no
-    earlier neighbour in its own state keeps σ.
+    earlier neighbour in its own state keeps σ. Means are usually up to 1 m and COVs up to 2; the correlation,
+    p and q lie between 0 and 1.
     """
 
     rows: int
@@ -77,9 +79,9 @@ class FootingGrid:
         for name in ("rows", "columns"):
             object.__setattr__(self, name, checks.count(name, getattr(self, name)))
         for name in ("mean", "pocket_mean"):
-            checks.positive(name, getattr(self, name))
+            usual_movement(name, checks.positive(name, getattr(self, name)))
         for name in ("cov", "pocket_cov"):
-            checks.non_negative(name, getattr(self, name))
+            checks.plausible(name, checks.non_negative(name, getattr(self, name)), 0, 2, above=IN_PERCENT)
         for name in ("correlation", "pocket_probability", "persistence"):
             checks.between(name, getattr(self, name), 0, 1)
         checks.one_of("variance", self.variance, ("paper", "full"))
@@ -108,11 +110,10 @@ class FootingGrid:
     def simulate(
         self, *, allowable: float, allowable_differential: float, samples: int = 100_000, seed: int | None = None
     ) -> GridResult:
-        """The four probabilities, for limits in m. A single footing has no differential settlement."""
-        allowable, limit = (
-            checks.positive("allowable", allowable),
-            checks.positive("allowable_differential", allowable_differential),
-        )
+        """The four probabilities, for limits usually up to 1 m. A single footing has no differential settlement."""
+        allowable = usual_movement("allowable", checks.positive("allowable", allowable))
+        limit = checks.positive("allowable_differential", allowable_differential)
+        usual_movement("allowable_differential", limit)
         samples, rng = checks.count("samples", samples, 2), checks.random_generator(seed)
         block = int(np.clip(4_000_000 // (self.rows * self.columns), 1, 16_384))
         totals = np.zeros(6, dtype=np.int64)
@@ -180,6 +181,7 @@ def updated_pocket_probability(
     Without `prior_cov`, one pocket is there or not, and each boring finds it with probability `detection`.
     With it, pockets cover an unknown share θ of the site (a beta distribution of that mean and COV), each
     boring finds one with probability `detection` × θ, and the result is the posterior mean of θ.
+    `prior` and `detection` lie between 0 and 1, and `prior_cov` is usually up to 3.
     """
     prior, detection = checks.between("prior", prior, 0, 1), checks.between("detection", detection, 0, 1)
     borings = checks.non_negative("borings", borings)
@@ -192,6 +194,7 @@ def updated_pocket_probability(
         return checks.plain(missed / (missed + 1 - prior))
     widest = np.sqrt(1 / prior - 1)
     checks.require("prior_cov", prior_cov, checks.positive("prior_cov", prior_cov) < widest, f"below {widest:.3g}")
+    checks.plausible("prior_cov", prior_cov, 0, 3, above=IN_PERCENT)
     weight = (widest / prior_cov) ** 2 - 1
     # The prior's quantiles at the nodes of a fine normal grid integrate any beta shape well.
     u = np.linspace(-8, 8, 1601)

@@ -58,6 +58,17 @@ def angle_in_degrees(name: str, angle: Numbers, highest: float) -> Numbers:
     return angle
 
 
+def usual_stress(name: str, stress: Numbers, low: float, high: float) -> Numbers:
+    """Warn of a stress or a modulus in the wrong unit. Zero is the same in every unit, so it is not judged."""
+    if checks.typed_by_user():
+        checks.plausible(name, np.extract(stress, stress), low, high, "kPa", below=IN_MPA, above=IN_PA)
+    return stress
+
+
+def usual_movement(name: str, movement: Numbers) -> Numbers:
+    return checks.plausible(name, movement, 0, 1, "m", above=IN_MM)
+
+
 def usual_unit_weight(unit_weight: Numbers) -> Numbers:
     density, other = "Is it a density in t/m³? Multiply it by 9.81.", "Is it in lb/ft³ or kg/m³?"
     return checks.plausible("unit_weight", unit_weight, 5, 35, "kN/m³", below=density, above=other)

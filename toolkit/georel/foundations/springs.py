@@ -8,6 +8,7 @@ import numpy as np
 from georel import checks
 from georel.checks import Numbers
 from georel.errors import InputError
+from georel.foundations.ground import IN_PERCENT, usual_movement
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,10 @@ class SpringCurve:
 
 
 def tabulated_curve(movements: Sequence[float], ratios: Sequence[float], *, per_diameter: bool = False) -> SpringCurve:
-    """A curve through points of movement and mobilised share. The origin is implied."""
+    """A curve through points of movement and mobilised share. The origin is implied.
+
+    Movements usually reach at most 1 (m, or diameters), and the largest share is 0.1 to 3.
+    """
     z, t = checks.sample("movements", movements, 1), checks.non_negative("ratios", checks.sample("ratios", ratios, 1))
     if len(z) != len(t):
         raise InputError(f"movements has {len(z)} values but ratios has {len(t)}.")
@@ -53,6 +57,12 @@ def tabulated_curve(movements: Sequence[float], ratios: Sequence[float], *, per_
         z, t = z[1:], t[1:]
     checks.require("movements", z, np.diff(z, prepend=0) > 0, "positive and increasing")
     checks.positive("The first ratio after the origin", t[0])
+    slip = "It is a share of the resistance, usually 1."
+    checks.plausible("The largest of the ratios", t.max(), 0.1, 3, below=slip, above=IN_PERCENT)
+    if per_diameter:
+        checks.plausible("The last of the movements", z[-1], 0, 1, "diameters", above=IN_PERCENT)
+    else:
+        usual_movement("The last of the movements", z[-1])
     return SpringCurve(tuple(z.tolist()), tuple(t.tolist()), per_diameter)
 
 
@@ -73,5 +83,5 @@ def api_toe() -> SpringCurve:
 
 
 def linear_curve(movement: float) -> SpringCurve:
-    """A spring that never yields, with a stiffness of the stated resistance per `movement` (m)."""
-    return SpringCurve((checks.positive("movement", movement),), (1.0,), bounded=False)
+    """A spring that never yields, with a stiffness of the stated resistance per `movement` (up to 1 m)."""
+    return SpringCurve((usual_movement("movement", checks.positive("movement", movement)),), (1.0,), bounded=False)
