@@ -7,10 +7,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from lab_server import georel_lab
-from notebook_cells import NOTEBOOKS
+from notebook_cells import NOTEBOOKS, code_cells
 
 PANEL = "jupyterapp.shell.currentWidget"
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
 
 
@@ -31,40 +32,77 @@ def url(browser, tmp_path_factory):
         yield url
 
 
-def run_all(browser, url, number):
+def open_notebook(browser, url, number, workspace):
     # A page this tall shows every cell, so that JupyterLab renders them all.
-    page = browser.new_page(viewport={"width": 1300, "height": 24_000})
+    page = browser.new_page(viewport={"width": 1300, "height": 30_000})
     page.set_default_timeout(240_000)
-    page.goto(url(f"lab/workspaces/w{number}/tree/{NOTEBOOKS[number].name}"))
+    page.goto(url(f"lab/workspaces/{workspace}/tree/{NOTEBOOKS[number].name}"))
     page.wait_for_function(f"window.jupyterapp && {PANEL}?.sessionContext?.session?.kernel?.status === 'idle'")
+    return page
+
+
+def run_all(browser, url, number):
+    page = open_notebook(browser, url, number, f"w{number}")
     page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     return page
 
 
+def move(panel):
+    """Its first slider by a step, or else its first menu, and wait for another picture."""
+    image = panel.locator("img.widget-image")
+    pixels = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())].join()"
+    expect(image).to_be_visible()
+    source, before = image.get_attribute("src"), image.evaluate(pixels)
+    if panel.locator(".noUi-handle").count():
+        handle = panel.locator(".noUi-handle").first
+        at_the_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+        handle.press("ArrowLeft" if at_the_top else "ArrowRight")
+    else:
+        menu = panel.locator("select").first
+        menu.select_option(index=int(menu.evaluate("menu => menu.selectedIndex") == 0))
+    expect(image).not_to_have_attribute("src", source)
+    expect(image).to_be_visible()
+    assert image.evaluate(pixels) != before
+
+
+def panels_in(number):
+    outputs = [output for cell in code_cells(number) for output in cell.outputs]
+    return sum(output.data["text/plain"] == "<figure with sliders>" for output in outputs)
+
+
 @pytest.mark.parametrize("number", NOTEBOOKS)
-def test_run_all_and_move_a_slider(browser, url, number):
+def test_run_all_and_move_every_panel(browser, url, number):
     page = run_all(browser, url, number)
     cells = [cell for cell in page.evaluate(f"{PANEL}.model.toJSON().cells") if cell["cell_type"] == "code"]
     assert all(cell["execution_count"] for cell in cells)
     assert not [out for cell in cells for out in cell["outputs"] if out["output_type"] in ("error", "stream")]
+    expect(page.locator(".jp-CodeCell").first).to_contain_text("Findings of this run")
+    expect(page.locator("details pre:visible")).to_have_count(0)  # the solutions stay folded
 
-    image = page.locator("img.widget-image").first
-    pixels = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())].join()"
-    expect(image).to_be_visible()
-    source, before = image.get_attribute("src"), image.evaluate(pixels)
-    page.locator(".noUi-handle").first.press("ArrowRight")
-    expect(image).not_to_have_attribute("src", source)
-    assert image.evaluate(pixels) != before
+    panels = page.locator(".georel-live", has=page.locator(".georel-picture"))
+    expect(panels).to_have_count(panels_in(number))
+    for panel in panels.all():
+        move(panel)
+    with_panel = page.locator(".jp-OutputArea", has=page.locator(".georel-picture"))
+    expect(with_panel.locator(".georel-note:visible")).to_have_count(0)
     if folder := os.environ.get("GEOREL_SCREENSHOTS"):
         page.screenshot(path=Path(folder) / f"{number}.png")
 
-    if number == "00":
-        page.locator(".noUi-handle").nth(1).press("Home")
-        expect(page.locator(".widget-html-content")).to_contain_text("cov must be greater than 0")
-        expect(image).to_be_hidden()
     if number == "06":
         check_uploads(page)
+    page.evaluate(f"{PANEL}.context.save()")
+    page.evaluate(f"{PANEL}.sessionContext.shutdown()")
+    page.close()
+    if number == "00":
+        check_reopened(open_notebook(browser, url, number, "reopened"), panels_in(number))
+
+
+def check_reopened(page, panels):
+    dead = page.get_by_text("model not found")
+    expect(dead).to_have_count(panels)  # JupyterLab has given up on the widgets
+    expect(dead.locator("visible=true")).to_have_count(0)
+    expect(page.locator(".jp-OutputArea:has(.georel-note) img:visible")).to_have_count(panels)
     page.evaluate(f"{PANEL}.sessionContext.shutdown()")
     page.close()
 

@@ -1,9 +1,13 @@
+import io
 import warnings
 
 import pytest
+from matplotlib.image import imread
 
 import georel as gr
 from georel.display import Slider, figure
+from georel.display.redraw import Redrawer
+from georel.display.style import png
 from georel.display.widgets import Panel
 
 
@@ -33,3 +37,22 @@ def test_a_fault_at_the_start_is_raised():
 
 def test_a_slider_starts_at_its_value_even_outside_its_range():
     assert Slider("Load", 2500.5, (400, 1600, 25)).widget().value == 2500.5
+
+
+def test_kept_axes_look_like_freshly_drawn_ones():
+    def labelled(top, words):
+        fig, ax = figure()
+        ax.plot([0, 1], [0, top])
+        ax.set(xlabel=words, ylim=(0, top))
+        return fig
+
+    def pixels(image):
+        return imread(io.BytesIO(image))
+
+    redrawer = Redrawer()
+    for top, words in [(1, "Load"), (7, "Load"), (7, "Force"), (1, "Load")]:
+        kept, fresh = labelled(top, words), labelled(top, words)
+        image = redrawer.png(kept)
+        fresh.set_layout_engine("none")
+        fresh.axes[0].set_position(kept.axes[0].get_position())
+        assert abs(pixels(image) - pixels(png(fresh))).max() < 0.05

@@ -1,6 +1,9 @@
+import pytest
+
 from georel.runner.cli import main
 
 
+@pytest.mark.slow
 def test_twenty_runs_in_a_row_do_not_stall_and_agree(tmp_path):
     reports = set()
     for _ in range(20):

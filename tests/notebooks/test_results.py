@@ -9,6 +9,8 @@ import pytest
 from georel.runner.cli import main
 from notebook_cells import NOTEBOOKS, ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_changed_parameters_change_the_results_as_they_should(tmp_path):
     """With no live load, φ is in proportion to the dead-load factor and the safety factor does not move."""

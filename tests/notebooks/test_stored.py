@@ -10,7 +10,7 @@ import pytest
 
 import georel as gr
 from georel.runner.parameters import declared_parameters
-from notebook_cells import NOTEBOOKS, ROOT, code_cells
+from notebook_cells import NOTEBOOKS, ROOT, all_cells, code_cells, tagged
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
@@ -20,9 +20,9 @@ def test_outputs_are_stored_and_clean(number):
     outputs = [output for cell in cells for output in cell.outputs]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert {output.output_type for output in outputs} <= {"display_data", "execute_result"}
-    assert any(
-        output.data["text/plain"] == "<figure with sliders>" and "image/png" in output.data for output in outputs
-    )
+    panels = [output for output in outputs if output.data["text/plain"] == "<figure with sliders>"]
+    assert len(panels) >= 2 and all("image/png" in output.data for output in panels)
+    assert not [output for output in outputs if output.data["text/plain"].startswith("Caution: ")]
     assert "vnd.jupyter.widget" not in text and "NBVAL" not in text
     for output in outputs:
         assert not re.search(
@@ -33,8 +33,16 @@ def test_outputs_are_stored_and_clean(number):
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
 def test_the_notebook_pattern(number):
-    solutions = [cell for cell in code_cells(number) if "solution" in cell.metadata.get("tags", [])]
-    assert len(solutions) >= 3 and all(cell.outputs and cell.metadata.jupyter.source_hidden for cell in solutions)
+    opening, parameters, *others = code_cells(number)
+    sketch, findings = opening.outputs
+    assert "image/png" in sketch.data and tagged(parameters, "parameters")
+    assert [findings.data] == [cell.outputs[-1].data for cell in others if tagged(cell, "findings")]
+    assert [cell for cell in others if tagged(cell, "nbval-ignore-output")] == []  # the opening only repeats them
+
+    solutions = [cell for cell in all_cells(number) if tagged(cell, "solution")]
+    assert len(solutions) >= 3 and all(cell.source.startswith("<details>") for cell in solutions)
+    prose = sum(len(cell.source) for cell in all_cells(number) if cell.cell_type == "markdown")
+    assert prose > 2 * sum(len(cell.source) for cell in others if "jupyter" not in cell.metadata)
     unexplained = [name for name, parameter in declared_parameters(NOTEBOOKS[number]).items() if not parameter.meaning]
     assert not unexplained
 
@@ -46,6 +54,7 @@ def test_defaults_are_the_inputs_that_the_scorecard_expects(number):
     assert inputs == {name: declared_parameters(NOTEBOOKS[number])[name].default for name in inputs}
 
 
+@pytest.mark.slow
 def test_synthetic_examples_come_from_their_generator(tmp_path):
     subprocess.run([sys.executable, ROOT / "tools/make_examples.py", tmp_path], check=True)
     stored = {path.name: path.read_text() for path in (ROOT / "data/examples").glob("synthetic_*")}

@@ -1,0 +1,76 @@
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import georel as gr
+from georel.display import Exercise, Run, run
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    bundles = []
+    for module in ("run", "output"):
+        monkeypatch.setattr(f"georel.display.{module}.display", lambda bundle, **how: bundles.append((bundle, how)))
+    monkeypatch.setattr(run, "_places", set())
+    with warnings.catch_warnings():
+        yield bundles
+
+
+@pytest.mark.parametrize(
+    ("number", "name", "given", "wanted"),
+    [
+        ("03", "grid_from_footing", "false", False),
+        ("03", "grid_from_footing", "True", True),
+        ("03", "grid_from_footing", 0, False),
+        ("03", "samples", 1e5, 100_000),
+        ("03", "width", 3, 3.0),
+        ("03", "width", np.float64(2.5), 2.5),
+        ("03", "unit_weights", "[17, 20.5]", [17.0, 20.5]),
+        ("03", "unit_weights", (17, 20.5), [17.0, 20.5]),
+        ("03", "unit_weights", np.array([17, 20.5]), [17.0, 20.5]),
+        ("06", "tests", Path("my.csv"), "my.csv"),
+        ("06", "sheet", 2024, "2024"),
+        ("06", "read_options", "{header_row: 3}", {"header_row": 3}),
+    ],
+)
+def test_parameters_get_the_type_of_their_default(shown, number, name, given, wanted):
+    namespace = {name: given}
+    Run(number, namespace)
+    assert repr(namespace[name]) == repr(wanted)
+
+
+@pytest.mark.parametrize(
+    ("name", "given"), [("grid_from_footing", "perhaps"), ("rows", 2.5), ("width", "2 m"), ("width", True)]
+)
+def test_what_cannot_be_converted_is_refused(shown, name, given):
+    with pytest.raises(gr.InputError, match=name):
+        Run("03", {name: given})
+
+
+def test_findings_reach_the_top_with_the_changes_and_cautions_as_text(shown):
+    run.opening()
+    this_run = Run("06", {"tests": "<b>.csv", "seed": "1"})
+    for _ in range(2):
+        warnings.warn("Is that mm?", gr.GeorelWarning, stacklevel=1)
+    this_run.findings("φ < 1", "")
+    (top, how), (here, _) = shown[-2:]
+    assert top == here and how["update"] and how["display_id"] == shown[1][1]["display_id"]
+    wanted = ["- φ < 1", "- Caution: Is that mm?", "Changed: tests = '<b>.csv' (default '')."]
+    assert top["text/plain"].splitlines()[1:] == wanted
+    assert "&lt;b&gt;.csv" in top["text/html"] and "φ &lt; 1" in top["text/html"]
+
+
+def test_an_exercise_says_right_too_high_or_too_low():
+    exercise = Exercise(lambda: -2.0, "mind the sign.")
+    verdicts = [exercise.verdict(answer) for answer in (-2.03, np.array([-2.0]), 2, -2.1)]
+    assert verdicts == ["Right.", "Right.", "Too high. Hint: mind the sign.", "Too low. Hint: mind the sign."]
+    for answer in ("2", float("nan"), [1, 2]):
+        with pytest.raises(gr.InputError, match="Your answer"):
+            exercise.verdict(answer)
+
+
+def test_an_untouched_starter_computes_nothing(shown):
+    Exercise(lambda: 1 / 0, "").check(...)
+    assert shown[0][0]["text/plain"].startswith("Not answered yet")
