@@ -142,12 +142,12 @@ def icp_capacity(
     edges = ground.boundaries(layers)
     checks.require("The depth at which the layers end", edges[-1], edges[-1] > length, "below the toe")
     above_toe, below_toe = np.maximum(length - 1.5 * diameter, 0), length + 1.5 * diameter
-    wanted = f"1.5 diameters above the last reading. The sounding ends at {cpt.depth[-1]:g} m, so shorten the pile"
-    checks.require("length", length, below_toe <= cpt.depth[-1] + 1e-9, f"{wanted} or use a deeper CPT")
+    wanted = f"at least 1.5 diameters short of where the sounding ends at {cpt.depth[-1]:g} m"
+    checks.require("length", length, below_toe <= cpt.depth[-1] + 1e-9, f"{wanted} (or use a deeper CPT)")
     toe_stress = ground.effective_stress(layers, length, water_depth)
 
-    shafts, profiles, capped = [], [], 0.0
-    needed = [(above_toe, below_toe)]
+    shafts, profiles, needed = [], [], [(above_toe, below_toe)]
+    capped: Numbers = 0.0
     radius, overburden = np.sqrt(section.area / np.pi), 0.0  # R*, of a solid pile that displaces as much soil
     for layer, top in zip(layers, edges, strict=False):
         bottom = np.clip(length, top, top + layer.thickness)
@@ -168,16 +168,16 @@ def icp_capacity(
 
     upper, lower = (cpt.integral(depth, bridge_gaps=gaps == "interpolate") for depth in (above_toe, below_toe))
     cone = (lower - upper) / (below_toe - above_toe)
-    bearing_area, can_plug = 0.0, False
+    bearing_area, can_plug = np.zeros(batch), np.zeros(batch, dtype=bool)
     for layer, top, bottom in zip(layers, edges, edges[1:], strict=False):
         holds_toe = (top <= length) & (length < bottom)
         plugs = _can_plug(layer, section.inner_diameter, cone, toe_stress)
         bearing_area = np.where(holds_toe, _bearing_area(layer, section, toe, plugs, drained), bearing_area)
         can_plug = can_plug | (holds_toe & plugs)
-    notes += _plug_notes(toe, np.broadcast_to(can_plug, batch))
-    plugged = np.broadcast_to(can_plug if toe == "open" else toe == "plugged", batch)
+    notes += _plug_notes(toe, can_plug)
+    plugged = can_plug if toe == "open" else np.full(batch, toe == "plugged")
 
-    base = checks.plain(np.broadcast_to(bearing_area * cone, batch).copy())
+    base = checks.plain(bearing_area * cone)
     depth, friction = np.concatenate(profiles, axis=1)
     all_notes = (*cpt.notes, *notes)
     return IcpCapacity(base, np.stack(shafts, axis=-1), depth, friction, all_notes, plugged if batch else bool(plugged))
