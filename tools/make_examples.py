@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import make_site_example
 import numpy as np
 import pandas as pd
 
@@ -67,10 +68,53 @@ def pile_tests(rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame({**labels, "measured (kN)": measured, **predicted}).round()
 
 
+def pile_database(rng: np.random.Generator) -> pd.DataFrame:
+    """36 piles in sand and 30 in clay. Half are loaded to failure, and half to a proof load set by their size.
+
+    The capacity is a size times three lognormal effects, of which each method sees one. So a method's bias does
+    not depend on its prediction, but for one flaw: in clay, B exaggerates the size, and overrates large piles.
+    """
+    clay, count = np.arange(66) >= 36, 66
+    size = scatter(rng, 1, 0.45, count)
+    seen_by_a, seen_by_b, unseen = (scatter(rng, 1, cov, count) for cov in (0.25, 0.15, 0.2))
+    capacity = 3000 * size * seen_by_a * seen_by_b * unseen
+    a = 3000 * size * seen_by_a / 1.05
+    b = 3000 * size ** np.where(clay, 1.6, 1) * seen_by_b / 1.4
+    planned = np.where(np.arange(count) % 2, 3000 * size * rng.uniform(0.8, 1.1, count), np.inf)
+    return pd.DataFrame(
+        {
+            "test": [f"synthetic {n}" for n in range(1, count + 1)],
+            "group": np.where(clay, "clay", "sand"),
+            "diameter (m)": np.round(10 * np.sqrt(size)) / 20,
+            "measured (kN)": np.minimum(capacity, planned).round(-1),
+            "failed": np.where(capacity <= planned, "yes", "no"),
+            "predicted A (kN)": a.round(-1),
+            "predicted B (kN)": b.round(-1),
+            "capacity": capacity.round(-1),
+        }
+    )
+
+
+def pile_curves(piles: pd.DataFrame) -> pd.DataFrame:
+    """Hyperbolas that carry each pile's capacity at a settlement of a tenth of its diameter."""
+    tests = []
+    for pile in piles.to_dict("records"):
+        # At a settlement of s tenths of the diameter, the load is capacity * 1.1 s / (s + 0.1).
+        largest = 1.02 * pile["capacity"] if pile["failed"] == "yes" else pile["measured (kN)"]
+        load = np.round(largest * np.array([0.2, 0.4, 0.6, 0.75, 0.85, 0.92, 0.97, 1]))
+        settlement = 10 * pile["diameter (m)"] * load / (1.1 * pile["capacity"] - load)
+        tests.append(pd.DataFrame({"test": pile["test"], "load (kN)": load, "settlement (mm)": settlement.round(2)}))
+    return pd.concat(tests)
+
+
 def write_all(folder: Path) -> None:
-    for seed, make in enumerate([cpt, pier_tests, plate_tests, soil_samples, pile_tests], start=1):
-        table = make(np.random.default_rng(seed))
-        table.to_csv(folder / f"synthetic_{make.__name__}.csv", index=False, lineterminator="\n", float_format="%g")
+    makers = [cpt, pier_tests, plate_tests, soil_samples, pile_tests, pile_database]
+    tables = {make.__name__: make(np.random.default_rng(seed)) for seed, make in enumerate(makers, start=1)}
+    tables["pile_curves"] = pile_curves(tables["pile_database"])
+    tables["pile_database"] = tables["pile_database"].drop(columns="capacity")  # no test reveals them all
+    for name, table in tables.items():
+        table.to_csv(folder / f"synthetic_{name}.csv", index=False, lineterminator="\n", float_format="%g")
+    make_site_example.write_all(folder)
 
 
 if __name__ == "__main__":
