@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import georel as gr
-from georel.reliability.design_equation import dead_and_live
 
 CLAY = {"base": gr.Resistance(gr.Lognormal(1.312, cov=0.418)), "shaft": gr.Resistance(gr.Lognormal(1.035, cov=0.157))}
 
@@ -81,17 +80,28 @@ def test_dead_and_live_is_the_model_spelled_out():
         "dead": gr.Load(gr.Lognormal(1.08, cov=0.13), factor=1.2, share=np.array([0, 2, 6.7])),
         "live": gr.Load(gr.Lognormal(1.15, cov=0.18), factor=1.6),
     }
-    short = dead_and_live([0, 2, 6.7], factors=[1.2, 1.6], biases=[1.08, 1.15], covs=[0.13, 0.18])
+    short = gr.dead_and_live([0, 2, 6.7], factors=[1.2, 1.6], biases=[1.08, 1.15], covs=[0.13, 0.18])
     resistance = {"R": gr.Resistance(gr.Lognormal(1, cov=0.35))}
     assert gr.calibrate(resistance, short, 3).phi == pytest.approx(gr.calibrate(resistance, spelled_out, 3).phi)
 
 
 def test_known_loads_give_the_lognormal_quantile():
-    bias, loads = gr.Lognormal(1, cov=0.35), dead_and_live(1, factors=[1, 1], biases=[1, 1], covs=[0, 0])
+    bias, loads = gr.Lognormal(1, cov=0.35), gr.dead_and_live(1, factors=[1, 1], biases=[1, 1], covs=[0, 0])
     assert gr.calibrate({"R": gr.Resistance(bias)}, loads, 3).phi == pytest.approx(bias.from_normal(-3))
 
 
 @pytest.mark.parametrize("wrong", [{"factors": 1.25}, {"covs": [0.1]}, {"biases": [1, -1]}, {"dead_to_live": -1}])
 def test_dead_and_live_names_the_wrong_input(wrong):
     with pytest.raises(gr.InputError, match=next(iter(wrong))):
-        dead_and_live(**wrong)
+        gr.dead_and_live(**wrong)
+
+
+@pytest.mark.parametrize("evidence", [{"survived": [1.0] * 4}, {"measured": [0.7, 1.3], "survived": [1.5]}])
+def test_direct_form_confirms_the_calibration_of_a_site_bias(evidence):
+    bias = gr.site_bias(gr.Lognormal(1, cov=0.4), within_site_cov=0.15, **evidence)
+    actions = gr.dead_and_live()
+    result = gr.calibrate({"R": gr.Resistance(bias)}, actions, 3.0)
+    variables = {"R": bias, "D": actions["dead"].bias, "L": actions["live"].bias}
+    problem = gr.Problem(lambda R, D, L: result.safety_factor * R - (3 * D + L) / 4, variables)
+    assert gr.form(problem).beta == pytest.approx(3, abs=0.005)
+    assert gr.achieved_beta({"R": gr.Resistance(bias)}, actions, result.phi) == pytest.approx(3, abs=1e-3)

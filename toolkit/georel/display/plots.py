@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogFormatter, LogLocator, MaxNLocator
 from scipy import special
 
 from georel import checks
@@ -13,6 +13,7 @@ from georel.checks import Array
 from georel.display.style import COLOURS, DASHES, MARKERS, as_text, figure
 from georel.fitting.bias import BiasStatistics
 from georel.fitting.likelihood import FITTED_FAMILIES
+from georel.fitting.resistance_factor import LoadTestCalibration
 from georel.foundations.load_test import LoadTest
 from georel.reliability.variables import RandomVariable
 
@@ -61,17 +62,59 @@ def plot_bias(statistics: BiasStatistics, kind: str, ax: Axes | None = None) -> 
     axes: Axes = _axes(ax)
     ends = np.array([statistics.predicted.min(), statistics.predicted.max()])
     wide = ends[1] > 20 * ends[0]
+    x, proof = statistics.predicted, statistics.not_failed
+    y = statistics.measured if kind == "measured" else statistics.bias
+    axes.plot(x[~proof], y[~proof], "o", color=COLOURS[0], alpha=0.7, label="failed" if proof.any() else None)
+    if proof.any():
+        axes.plot(x[proof], y[proof], "^", color=COLOURS[1], fillstyle="none", label="proof test: at least this")
     if kind == "measured":
-        axes.plot(statistics.predicted, statistics.measured, "o", color=COLOURS[0], alpha=0.7)
         axes.plot(ends, ends, "--", color="0.3", label="measured = predicted")
         axes.set(ylabel="Measured", yscale="log" if wide else "linear")
     else:
-        axes.plot(statistics.predicted, statistics.bias, "o", color=COLOURS[0], alpha=0.7)
         axes.axhline(statistics.mean, linestyle="--", color="0.3", label="mean bias")
         axes.set(ylabel="Bias λ = measured / predicted")
     axes.set(xlabel="Predicted", xscale="log" if wide else "linear")
     if wide:
         axes.xaxis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
+    axes.legend()
+    return axes
+
+
+def plot_calibration(result: LoadTestCalibration, kind: str, ax: Axes | None = None) -> Axes:
+    checks.one_of("kind", kind, ("measured", "bias", "paper"))
+    if kind == "paper":
+        return _plot_lognormal_paper(result, _axes(ax))
+    axes = plot_bias(result.statistics, kind, ax)
+    if np.ndim(result.predictive_phi) == 0:
+        ends = np.array([result.statistics.predicted.min(), result.statistics.predicted.max()])
+        factored = result.predictive_phi * (ends if kind == "measured" else np.ones(2))
+        axes.plot(ends, factored, "-", color=COLOURS[2], label=f"design, predictive φ = {result.predictive_phi:.2g}")
+        axes.legend()
+    return axes
+
+
+def _plot_lognormal_paper(result: LoadTestCalibration, axes: Axes) -> Axes:
+    """Failures stand at the middle of their Kaplan-Meier steps; proof tests have no rank, and line the top."""
+    order = np.lexsort((result.statistics.not_failed, result.statistics.bias))
+    bias, proof = result.statistics.bias[order], result.statistics.not_failed[order]
+    surviving = np.cumprod([1, *(1 - ~proof / np.arange(len(bias), 0, -1))])
+    scores = -special.ndtri((surviving[:-1] + surviving[1:]) / 2)
+    axes.plot(bias[~proof], scores[~proof], "o", color=COLOURS[0], alpha=0.7, label="failed")
+    if proof.any():
+        axes.plot(bias[proof], np.full(proof.sum(), 3), ">", color=COLOURS[1], fillstyle="none", label="proof test")
+    u = np.linspace(-3.5, 3, 66)
+    axes.plot(result.bias.from_normal(u), u, "--", color="0.3", label="fitted lognormal")
+    axes.plot(result.predictive_bias.from_normal(u), u, "-", color=COLOURS[2], label="predictive")
+    if result.tail is not None:
+        low = u[u <= special.ndtri(result.tail_fraction)]
+        axes.plot(result.tail.from_normal(low), low, ":", color="black", label="fit to the tail")
+    reach = min(0.9 * bias[0], result.bias.from_normal(-4.5)), 1.1 * max(bias[-1], result.bias.from_normal(3))
+    axes.set(xscale="log", xlim=reach, xlabel="Bias λ (log scale)", ylabel="Share of tests below (%)")
+    shares = np.array([0.1, 1, 10, 50, 90, 99])
+    axes.set_yticks(special.ndtri(shares / 100), [f"{share:g}" for share in shares])
+    axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
+    if reach[1] < 5 * reach[0]:
+        axes.xaxis.set_major_locator(MaxNLocator(6))
     axes.legend()
     return axes
 

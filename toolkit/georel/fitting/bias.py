@@ -1,7 +1,7 @@
 """Statistics of the bias: measured over predicted capacity."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from scipy import special
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
+from georel.fitting.censored import completed, fit_censored, posterior_draws, proof_flags
 from georel.reliability.distributions import Lognormal
 from georel.reliability.variables import RandomVariable
 from georel.summary import Summarised, readable
@@ -29,6 +30,8 @@ class BiasStatistics(Summarised):
 
     `correlation` is Pearson's, of bias with prediction, and `rank_correlation` Spearman's; `dependence_p`
     tests the latter. All three are None when every prediction is the same.
+
+    `not_failed` marks the proof tests, whose `measured` and `bias` are only lower bounds.
     """
 
     measured: Array
@@ -44,26 +47,46 @@ class BiasStatistics(Summarised):
     rank_correlation: float | None
     dependence_p: float | None
     dropped: dict[int, float]
+    not_failed: Array = field(default_factory=lambda: np.zeros(0, dtype=bool))
+
+    def __post_init__(self) -> None:
+        if not self.not_failed.size:
+            object.__setattr__(self, "not_failed", np.zeros(len(self.bias), dtype=bool))
+
+    @property
+    def lognormal(self) -> Lognormal:
+        """With this mean and COV."""
+        with checks.generated_values():
+            return Lognormal(self.mean, cov=self.cov)
 
     @property
     def absolute_errors(self) -> Array:
-        return np.asarray(np.abs(self.measured - self.predicted))
+        """Of the tests that failed."""
+        return np.asarray(np.abs(self.measured - self.predicted)[~self.not_failed])
 
     def lognormal_draws(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
         """Lognormal biases that could have produced these tests, as one variable with array parameters.
 
         Calibrating it gives a φ for each, whose percentiles are a confidence interval on φ. The draws are
         generalised pivots of ln(bias), which keep their coverage on small samples where the bootstrap does not.
+        With proof tests they come from the posterior, which is the same thing when there are none.
         """
-        log_mean, variance = _log_pivots(self.bias, checks.count("size", size), checks.random_generator(seed))
-        return Lognormal.from_log(log_mean, np.sqrt(variance))
+        size = checks.count("size", size)
+        if self.not_failed.any():
+            return posterior_draws(self.bias, self.not_failed, self.lognormal, size, seed)
+        log_mean, variance = _log_pivots(self.bias, size, checks.random_generator(seed))
+        with checks.generated_values():
+            return Lognormal.from_log(log_mean, np.sqrt(np.minimum(variance, 500)))  # against overflow
 
     def resampled_lognormals(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
         """As `lognormal_draws`, with the mean and COV of bootstrap resamples: better for many tests of any shape."""
+        if self.not_failed.any():
+            raise InputError("Resampling would take the proof tests as failures; use lognormal_draws.")
         rng = checks.random_generator(seed)
         resamples = (rng.choice(self.bias, len(self.bias)) for _ in range(checks.count("size", size)))
         mean, _, cov = np.array([_moments(resample) for resample in resamples]).T
-        return Lognormal(mean, cov=np.maximum(cov, 1e-6))  # a resample may repeat one test throughout
+        with checks.generated_values():
+            return Lognormal(mean, cov=np.maximum(cov, 1e-6))  # a resample may repeat one test throughout
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "measured") -> "Axes":
         """Against the prediction: the "measured" value, or the "bias"."""
@@ -73,6 +96,7 @@ class BiasStatistics(Summarised):
 
     def summary(self) -> tuple[str, dict[str, Any]]:
         return f"Bias of {len(self.bias)} tests (95 % intervals)", {
+            "proof tests among them": int(self.not_failed.sum()) or None,
             "mean": f"{readable(self.mean, 3)} ({readable(self.mean_interval, 3)})",
             "standard deviation": f"{readable(self.std, 3)} ({readable(self.std_interval, 3)})",
             "COV": f"{readable(self.cov, 3)} ({readable(self.cov_interval, 3)})",
@@ -84,30 +108,46 @@ class BiasStatistics(Summarised):
 
 
 def bias_statistics(
-    measured: Numbers, predicted: Numbers, *, screen: float | None = None, seed: int | None = None
+    measured: Numbers,
+    predicted: Numbers,
+    *,
+    screen: float | None = None,
+    seed: int | None = None,
+    not_failed: Any = None,
 ) -> BiasStatistics:
     """`screen=2` drops, in one pass, the tests whose bias is over two standard deviations from the mean.
 
     Intervals are bias-corrected and accelerated bootstrap ones. Under 200 tests they are widened to take in
     the exact ones for a lognormal bias, since resamples of a few tests scatter less than new tests would.
+
+    `not_failed` is True for each proof test. If there are any, the statistics are those of a lognormal fitted by
+    censored maximum likelihood, and the correlations put each proof test at the median of what it may hide.
     """
     measured = checks.positive("measured", checks.sample("measured", measured, 5))
     predicted = checks.positive("predicted", checks.sample("predicted", predicted, 5))
     if len(measured) != len(predicted):
         raise InputError(f"measured has {len(measured)} values but predicted has {len(predicted)}.")
     bias = measured / predicted
-    limit = np.inf if screen is None else checks.between("screen", screen, 1, 10) * bias.std(ddof=1)
-    kept = np.abs(bias - bias.mean()) <= limit
+    proof = proof_flags(not_failed, len(bias))
+    kept = np.ones(len(bias), dtype=bool) if screen is None else _passes_screen(bias, proof, screen)
     dropped = {int(index): float(bias[index]) for index in np.flatnonzero(~kept)}
-    measured, predicted, bias = measured[kept], predicted[kept], bias[kept]
+    measured, predicted, bias, proof = measured[kept], predicted[kept], bias[kept], proof[kept]
+    fitted = fit_censored(bias, proof) if proof.any() else None
     if np.ptp(bias) <= 1e-12 * bias.max():
         raise InputError(f"The bias is constant ({bias[0]:g}); are measured and predicted the same column?")
 
     dependence: Any = (None, None, None)
     if np.ptp(predicted) > 0:
-        dependence = float(np.corrcoef(bias, predicted)[0, 1]), *_rank_test(bias, predicted)
-    mean, std, cov = _moments(bias).tolist()
-    for_mean, for_std, for_cov = _intervals(bias, checks.random_generator(seed))
+        likely = bias if fitted is None else completed(bias, proof, fitted)
+        dependence = float(np.corrcoef(likely, predicted)[0, 1]), *_rank_test(likely, predicted)
+    if fitted is None:
+        mean, std, cov = _moments(bias).tolist()
+        for_mean, for_std, for_cov = _intervals(bias, checks.random_generator(seed))
+    else:
+        mean, std, cov = fitted.mean, fitted.std, fitted.cov
+        drawn = posterior_draws(bias, proof, fitted, RESAMPLES, seed)
+        ends = np.quantile([drawn.mean, drawn.std, drawn.cov], [0.025, 0.975], axis=1)
+        for_mean, for_std, for_cov = map(tuple, ends.T.tolist())
     return BiasStatistics(
         measured,
         predicted,
@@ -122,6 +162,16 @@ def bias_statistics(
         dependence[1],
         dependence[2],
         dropped,
+        proof,
+    )
+
+
+def _passes_screen(bias: Array, proof: Array, screen: float) -> Array:
+    """A proof test that stopped early says nothing against its pile, so it is never dropped for being low."""
+    fitted = fit_censored(bias, proof) if proof.any() else None
+    mean, std = (bias.mean(), bias.std(ddof=1)) if fitted is None else (fitted.mean, fitted.std)
+    return np.asarray(
+        np.where(proof, bias - mean, np.abs(bias - mean)) <= checks.between("screen", screen, 1, 10) * std
     )
 
 

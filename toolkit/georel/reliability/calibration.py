@@ -46,11 +46,13 @@ def calibrate(
     """φ such that a design with φ ΣR = ΣγQ has the target β. Every number may be an array.
 
     Biases are independent. "fosm" is the closed-form lognormal formula and uses only means and COVs.
-    `samples` and `seed` are for "monte_carlo".
+    `samples` and `seed` are for "monte_carlo". `target_beta` is usually 0.5 to 8.
     """
     checks.one_of("method", method, METHODS)
     beta = checks.finite("target_beta", target_beta)
     checks.require("target_beta", beta, (beta >= 0) & (beta <= MAX_BETA), "a reachable value, from 0 to 8")
+    if np.any(beta):
+        checks.plausible("target_beta", np.max(beta), 0.5, MAX_BETA, below="Is it a probability? See beta_from_pf.")
     equation = DesignEquation(resistances, loads, beta)
     bounds = []
     if method == "form":
@@ -79,10 +81,15 @@ def achieved_beta(
     samples: int = 1_000_000,
     seed: int | None = None,
 ) -> Numbers:
-    """The β of a design made with this φ: the reverse of `calibrate`."""
+    """The β of a design made with this φ: the reverse of `calibrate`.
+
+    φ is usually under 2, or under twice the mean bias of the resistance if that is more.
+    """
     checks.one_of("method", method, METHODS)
     phi = checks.positive("phi", phi)
     equation = DesignEquation(resistances, loads, phi)
+    largest_bias = max(1.0, *(np.max(term.mean) for term in equation.resistances))  # a cautious method earns more
+    checks.plausible("phi", phi, 0, 2 * largest_bias, above="Is it a safety factor, or in percent?")
     ratio = phi / equation.load_factor
     if method == "form":
         beta = beta_at_ratio(equation, ratio)
@@ -101,6 +108,8 @@ def achieved_beta(
 
 def _lognormal_ratio(equation: DesignEquation) -> tuple[Numbers, Numbers]:
     """The median and log-std of R/Q. As in the design codes, the loads' squared COVs are simply added."""
+    for term in equation.terms:
+        checks.require("With method='fosm', a bias's std", term.std, np.isfinite(term.std), "finite (use 'form')")
     resistance = sum(term.share * term.mean for term in equation.resistances)
     load = sum(term.share * term.mean for term in equation.loads)
     resistance_part = 1 + sum((term.share * term.std) ** 2 for term in equation.resistances) / resistance**2

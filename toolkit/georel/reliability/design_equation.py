@@ -11,10 +11,12 @@ from georel.errors import InputError
 from georel.reliability.distributions import Lognormal
 from georel.reliability.variables import RandomVariable
 
+NOT_A_BIAS = "A bias is the real value over the nominal one, in the same unit and not in percent."
+
 
 @dataclass(frozen=True)
 class Resistance:
-    """A resistance's bias, and its nominal size relative to the other resistances."""
+    """A resistance's bias (its mean usually 0.05 to 20), and its nominal size relative to the other resistances."""
 
     bias: RandomVariable | float
     _: KW_ONLY
@@ -23,7 +25,7 @@ class Resistance:
 
 @dataclass(frozen=True)
 class Load:
-    """A load's bias, its load factor, and its nominal size relative to the other loads."""
+    """A load's bias (its mean usually 0.05 to 20), load factor (0.2 to 5), and nominal size relative to the others."""
 
     bias: RandomVariable | float
     _: KW_ONLY
@@ -41,7 +43,7 @@ def dead_and_live(
     """The usual loads of a calibration, "dead" and "live", with lognormal biases. Every number may be an array.
 
     `dead_to_live` is the ratio of the nominal loads, 0 or more. The others are pairs, dead first: the load
-    factors (usually 0.5 to 3), the mean biases (0.2 to 5) and their COVs (as fractions; 0 for a known load).
+    factors (usually 0.2 to 5), the mean biases (0.05 to 20) and their COVs (as fractions; 0 for a known load).
     """
     share = checks.non_negative("dead_to_live", dead_to_live)
     for name, pair in {"factors": factors, "biases": biases, "covs": covs}.items():
@@ -78,10 +80,12 @@ class DesignEquation:
         self.loads = _terms("loads", loads, Load)
         self.terms = [*self.resistances, *self.loads]
         factors = [checks.positive(f"The factor of {name}", load.factor) for name, load in loads.items()]
+        for name, factor in zip(loads, factors, strict=True):
+            checks.plausible(f"The factor of {name}", factor, 0.2, 5, below="Is it a COV?", above="Is it in percent?")
         inputs = [value for term in self.terms for value in (term.mean, term.std, term.share)]
         self.shape = checks.common_shape("a calibration", other, *factors, *inputs)
         self.load_factor = sum(factor * term.share for factor, term in zip(factors, self.loads, strict=True))
-        if not np.all(sum(term.std * term.share for term in self.terms) > 0):
+        if not np.all(sum((term.std > 0) * term.share for term in self.terms) > 0):
             raise InputError("A calibration needs at least one random bias with a share above 0.")
 
     def totals(self, u: Array) -> tuple[Numbers, Numbers]:
@@ -99,6 +103,7 @@ def _terms(label: str, items: Mapping[str, Resistance | Load], kind: type) -> Se
     terms = []
     for (name, item), share in zip(items.items(), shares, strict=True):
         bias = item.bias if isinstance(item.bias, RandomVariable) else None
-        mean = checks.positive(f"The mean bias of {name}", bias.mean if bias else item.bias)
+        mean = checks.positive(f"The mean bias of {name}", bias.mean if bias else item.bias, infinite=bool(bias))
+        checks.plausible(f"The mean bias of {name}", mean, 0.05, 20, below=NOT_A_BIAS, above=NOT_A_BIAS)
         terms.append(Term(bias, mean, bias.std if bias else 0.0, share / total))
     return terms
