@@ -16,11 +16,13 @@ from georel.files.load_table import CRITERIA, ultimate_load, ultimate_loads
 from georel.files.soundings import read_cpt
 from georel.files.tables import read_table
 from georel.fitting.bias import bias_statistics, total_bias, total_cov
+from georel.fitting.censored import fit_censored
 from georel.fitting.characteristic import characteristic_value
 from georel.fitting.distributions import fit_distributions, fit_lower_tail
 from georel.fitting.fluctuation import scale_of_fluctuation, variance_reduction
 from georel.fitting.goodness import chi_square_critical, chi_square_p
 from georel.fitting.regression import fit_regression, select_terms
+from georel.fitting.resistance_factor import calibrate_tests
 from georel.foundations.aggregate_piers import PIER_TERMS, aggregate_pier_capacity
 from georel.foundations.axial_pile import AxialPile, ShaftLayer
 from georel.foundations.bearing import THEORIES, bearing_capacity, bearing_terms
@@ -90,14 +92,15 @@ __all__ = [
     "RandomVariable", "Resistance", "SandLayer", "ShaftLayer", "THEORIES", "Uniform", "Weibull", "achieved_beta",
     "active_learning", "aggregate_pier_capacity", "analyze", "api_clay", "api_sand", "api_toe", "asd",
     "bearing_capacity", "bearing_terms", "beta_from_pf", "bias_statistics", "brinch_hansen_load", "calibrate",
-    "characteristic_value", "check_design", "chi_square_critical", "chi_square_p", "chin_load",
+    "calibrate_tests", "characteristic_value", "check_design", "chi_square_critical", "chi_square_p", "chin_load",
     "consolidation_strain", "convert_beta", "data_path", "davisson_load", "dead_and_live", "design_points",
-    "design_to_target", "eurocode7", "fit_distributions", "fit_load_curve", "fit_lower_tail", "fit_regression",
-    "footing_settlement", "form", "from_scipy", "icp_capacity", "importance_sampling", "linear_curve",
-    "log_log_load", "lrfd", "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt", "monte_carlo", "parallel",
-    "partial_factor", "pf_from_beta", "random_variable", "read_ags_group", "read_capacity_tests", "read_cpt",
-    "read_footings", "read_lab_values", "read_load_tests", "read_pier_tests", "read_predictions", "read_table",
-    "required_width", "response_surface", "scale_of_fluctuation", "select_terms", "series", "settlement_ratio_load",
-    "site_bias", "sorm", "stress_increase", "subset_simulation", "tabulated_curve", "total_bias", "total_cov",
-    "two_slope_load", "ultimate_load", "ultimate_loads", "updated_pocket_probability", "variance_reduction",
+    "design_to_target", "eurocode7", "fit_censored", "fit_distributions", "fit_load_curve", "fit_lower_tail",
+    "fit_regression", "footing_settlement", "form", "from_scipy", "icp_capacity", "importance_sampling",
+    "linear_curve", "log_log_load", "lrfd", "minimum_slope_load", "modulus_from_cpt", "modulus_from_spt",
+    "monte_carlo", "parallel", "partial_factor", "pf_from_beta", "random_variable", "read_ags_group",
+    "read_capacity_tests", "read_cpt", "read_footings", "read_lab_values", "read_load_tests", "read_pier_tests",
+    "read_predictions", "read_table", "required_width", "response_surface", "scale_of_fluctuation", "select_terms",
+    "series", "settlement_ratio_load", "site_bias", "sorm", "stress_increase", "subset_simulation",
+    "tabulated_curve", "total_bias", "total_cov", "two_slope_load", "ultimate_load", "ultimate_loads",
+    "updated_pocket_probability", "variance_reduction",
 ]  # fmt: skip
