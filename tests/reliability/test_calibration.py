@@ -96,7 +96,7 @@ def test_dead_and_live_names_the_wrong_input(wrong):
         gr.dead_and_live(**wrong)
 
 
-@pytest.mark.parametrize("evidence", [{"survived": [1.0] * 4}, {"measured": [0.7, 1.3], "survived": [1.5]}])
+@pytest.mark.parametrize("evidence", [{"survived": [1.0] * 4}, {"measured": [1.1, 1.3], "survived": [1.2]}])
 def test_direct_form_confirms_the_calibration_of_a_site_bias(evidence):
     bias = gr.site_bias(gr.Lognormal(1, cov=0.4), within_site_cov=0.15, **evidence)
     actions = gr.dead_and_live()

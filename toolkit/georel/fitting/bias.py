@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from scipy import special
@@ -145,7 +145,7 @@ def bias_statistics(
         for_mean, for_std, for_cov = _intervals(bias, checks.random_generator(seed))
     else:
         mean, std, cov = fitted.mean, fitted.std, fitted.cov
-        drawn = posterior_draws(bias, proof, fitted, RESAMPLES, seed)
+        drawn = posterior_draws(bias, proof, cast(Lognormal, fitted), RESAMPLES, seed)
         ends = np.quantile([drawn.mean, drawn.std, drawn.cov], [0.025, 0.975], axis=1)
         for_mean, for_std, for_cov = map(tuple, ends.T.tolist())
     return BiasStatistics(

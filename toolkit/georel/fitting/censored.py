@@ -92,7 +92,7 @@ def posterior_draws(sample: Array, not_failed: Array, fitted: Lognormal, size: i
         return Lognormal.from_log(np.clip(mu[drawn], -100, 100), np.minimum(sigma[drawn], 10))  # against overflow
 
 
-def completed(sample: Array, not_failed: Array, fitted: Lognormal, shares: Numbers = 0.5) -> Array:
+def completed(sample: Array, not_failed: Array, fitted: Family, shares: Numbers = 0.5) -> Array:
     """The sample with each lower bound raised to a value that it may hide: by default the median one."""
     beyond = special.log_ndtr(-fitted.to_normal(sample[not_failed])) + np.log(shares)
     values = sample.copy()

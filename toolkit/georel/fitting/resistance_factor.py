@@ -68,7 +68,7 @@ class LoadTestCalibration(Summarised):
         if not self.proof_tests:
             plausible_biases.append(self.statistics.resampled_lognormals(seed=self.seed))
         shape, tail = (-1, *[1] * np.ndim(self.phi)), (1 - self.confidence) / 2
-        ends = []
+        ends: list[Numbers] = []
         for drawn in plausible_biases:
             with checks.generated_values():
                 stacked = Lognormal(drawn.mean.reshape(shape), std=drawn.std.reshape(shape))
