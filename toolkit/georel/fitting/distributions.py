@@ -67,20 +67,24 @@ def fit_distributions(
     """Maximum-likelihood fits, ranked by "aic", "chi2", "ks" or "ad".
 
     `bins` is for chi-square: a number of equiprobable bins, or the edges. The Kolmogorov-Smirnov and
-    Anderson-Darling p-values come from `resamples` bootstrap samples.
+    Anderson-Darling p-values come from `resamples` bootstrap samples. The `verdict` is "rejected" if
+    Anderson-Darling rejects the family at `significance` (usually 0.01 to 0.1), or chi-square does on bins
+    that each expect 5 values.
     """
     import pandas as pd
 
     x, rng = _varied(sample), checks.random_generator(seed)
     checks.one_of("rank_by", rank_by, ("aic", "chi2", "ks", "ad"))
     resamples = checks.count("resamples", resamples, 19)
+    checks.between("significance", significance, 0, 1)
+    checks.plausible("significance", significance, 0, 0.25, above="For 95 % confidence it is 0.05.")
     rows: dict[str, dict[str, Any]] = {}
     variables = {}
     for family in families:
         checks.one_of("family", family, FITTED_FAMILIES)
         try:
             _check_support(family, x)
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), checks.generated_values():
                 fitted = maximum_likelihood(family, x)
                 distances = distance_tests(x, family, fitted, resamples, rng)
         except GeorelError as reason:
@@ -88,6 +92,7 @@ def fit_distributions(
             continue
         statistic, dof, least_expected = chi_square(x, fitted, bins)
         critical, variables[family] = chi_square_critical(dof, significance), fitted
+        rejected, note = _verdict(statistic > critical, distances["ad_p"] <= significance, least_expected < 4.999)
         rows[family] = {
             "mean": fitted.mean,
             "std": fitted.std,
@@ -96,9 +101,9 @@ def fit_distributions(
             "dof": dof,
             "chi2_critical": critical,
             "chi2_p": chi_square_p(statistic, dof),
-            "verdict": "rejected" if statistic > critical else "not rejected",
+            "verdict": "rejected" if rejected else "not rejected",
             **distances,
-            "note": "A chi-square bin expects under 5 values; trust ad_p." if least_expected < 4.999 else "",
+            "note": note,
         }
     if not variables:
         raise InputError("No family could be fitted. " + " ".join(row["note"] for row in rows.values()))
@@ -119,10 +124,22 @@ def fit_lower_tail(sample: Numbers, *, family: str = "lognormal", fraction: floa
     if len(np.unique(x[:size])) < 5:
         raise InputError(f"fraction = {fraction:g} of {len(x)} values leaves fewer than 5 different ones in the tail.")
     _check_support(family, x)
-    return censored_likelihood(family, x[:size], len(x) - size)
+    with checks.generated_values():
+        return censored_likelihood(family, x[:size], len(x) - size)
+
+
+def _verdict(by_chi_square: bool, by_anderson_darling: bool, sparse_bins: bool) -> tuple[bool, str]:
+    """Chi-square loses the tails in its bins, and is not valid on sparse ones."""
+    if sparse_bins:
+        return by_anderson_darling, "A chi-square bin expects under 5 values; trust ad_p."
+    if by_anderson_darling and not by_chi_square:
+        return True, "Chi-square passes it, but Anderson-Darling rejects it."
+    return by_chi_square, ""
 
 
 def _varied(sample: Numbers) -> Array:
+    if isinstance(sample, np.ma.MaskedArray) and sample.ndim == 1:
+        sample = sample.compressed()  # masking is the user's way to leave values out
     x = checks.sample("sample", sample, MIN_VALUES)
     if np.ptp(x) <= 1e-12 * np.abs(x).max():
         raise InputError(f"sample is constant (every value is {x[0]:g}), so no distribution can be fitted.")

@@ -122,10 +122,15 @@ def select_terms(
 
 
 def _term(table: "pd.DataFrame", term: str) -> Array:
+    if term in table:
+        return checks.sample(term, table[term], 1)
+    if "^" in re.sub(r"`[^`]*`", "", str(term)):
+        raise InputError(f"Write a power with **, as in {term.replace('^', '**')!r}; got {term!r}.")
+    whole_numbers = [name for name, kind in table.dtypes.items() if kind.kind in "iu"]  # their powers would overflow
     try:
         with np.errstate(all="ignore"):
-            values = table[term] if term in table else table.eval(term, engine="python")
-    except (NameError, SyntaxError, TypeError, ValueError) as error:
+            values = table.astype(dict.fromkeys(whole_numbers, float)).eval(term, engine="python")
+    except (NameError, NotImplementedError, SyntaxError, TypeError, ValueError) as error:
         raise InputError(f"Cannot compute {term!r} from the columns {', '.join(map(str, table))}: {error}.") from None
     return checks.sample(term, values, 1)
 

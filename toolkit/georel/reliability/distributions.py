@@ -11,7 +11,10 @@ from georel.reliability.variables import RandomVariable
 
 
 class Family(RandomVariable):
-    """A two-parameter distribution. The mean and the scatter may be arrays that broadcast."""
+    """A two-parameter distribution. The mean and the scatter may be arrays that broadcast.
+
+    `cov` is a fraction, usually 0.02 to 1; above 3 it is taken for a percentage, with a warning.
+    """
 
     positive_only = False
 
@@ -26,11 +29,15 @@ class Family(RandomVariable):
         checks.common_shape(name, self.mean, scatter)
         if cov is not None:
             checks.require(f"{name} mean", self.mean, self.mean != 0, "non-zero with cov= (use std=)")
+            checks.plausible_cov(label, scatter)
         self.std = scatter if cov is None else scatter * abs(self.mean)
         self._set_parameters()
 
     def _set_parameters(self) -> None:
         """Derive the family's own parameters from the mean and std."""
+
+    def _moved(self, shift: float, stretch: float) -> RandomVariable:
+        return type(self)(self.mean + shift, std=self.std + stretch)
 
     def _standardised(self, x: Numbers) -> Numbers:
         return np.subtract(x, self.mean) / self.std
@@ -64,9 +71,11 @@ class Lognormal(Family):
 
     @classmethod
     def from_log(cls, log_mean: Numbers, log_std: Numbers) -> "Lognormal":
-        """From the mean and standard deviation of ln X."""
-        variance = checks.non_negative("log_std", log_std) ** 2
-        return cls(np.exp(log_mean + variance / 2), cov=np.sqrt(np.expm1(variance)))
+        """From the mean and standard deviation of ln X; the latter is usually under 3."""
+        log_std = checks.non_negative("log_std", log_std)
+        variance = checks.plausible("log_std", log_std, 0, 3, above="It is the std of ln X, not of X.") ** 2
+        with checks.generated_values():
+            return cls(np.exp(log_mean + variance / 2), cov=np.sqrt(np.expm1(variance)))
 
     def pdf(self, x: Numbers) -> Numbers:
         return normal_density(self.to_normal(x)) / (self.log_std * np.where(np.greater(x, 0), x, 1))

@@ -1,7 +1,7 @@
 """The first-order reliability method."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,17 +10,17 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError
-from georel.reliability.distributions import Family
 from georel.reliability.model import Model
 from georel.reliability.probability import pf_from_beta
 from georel.reliability.problem import Problem
-from georel.reliability.search import STEP, DesignPoint, distinct_points, fixed_directions, nearest_point
+from georel.reliability.search import STEP, DesignPoint, distinct_points, edge_point, fixed_directions, nearest_point
+from georel.reliability.undefined import first_order_note
 from georel.summary import Summarised
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FormResult(Summarised):
-    """β is signed, and α = u*/β is negative for a resistance."""
+    """β is signed, and α = u*/β is negative for a resistance. `note` tells of a region where g is undefined."""
 
     beta: float
     u: Array
@@ -28,6 +28,7 @@ class FormResult(Summarised):
     calls: int
     iterations: int
     problem: Problem
+    note: str = field(default="", kw_only=True)
 
     @property
     def pf(self) -> float:
@@ -37,34 +38,45 @@ class FormResult(Summarised):
     def design_point(self) -> dict[str, float]:
         return {name: float(x) for name, x in self.problem.to_physical(self.u).items()}
 
-    @cached_property
+    @property
     def dbeta_dmean(self) -> dict[str, float]:
-        """∂β/∂mean of each variable, with its std held."""
-        return {name: self._sensitivity(name, 1e-5, 0) for name in self.alpha}
+        """∂β/∂mean of each variable, with its std held, and the bounds of a truncated one."""
+        return {name: slopes[0] for name, slopes in self._sensitivities.items()}
+
+    @property
+    def dbeta_dstd(self) -> dict[str, float]:
+        """∂β/∂std of each variable, with its mean held, and the bounds of a truncated one."""
+        return {name: slopes[1] for name, slopes in self._sensitivities.items()}
 
     @cached_property
-    def dbeta_dstd(self) -> dict[str, float]:
-        """∂β/∂std of each variable, with its mean held."""
-        return {name: self._sensitivity(name, 0, 1e-5) for name in self.alpha}
+    def _harm(self) -> Array:
+        """How fast g falls as each variable alone rises. It is α when the variables are independent."""
+        alpha, nataf = np.array(list(self.alpha.values())), self.problem.nataf
+        return alpha if nataf is None else np.linalg.solve(nataf.root, alpha)
 
-    def _sensitivity(self, name: str, shift: float, stretch: float) -> float:
+    @cached_property
+    def _sensitivities(self) -> dict[str, list[float]]:
+        with checks.generated_values():
+            return {name: self._sensitivity(index, name) for index, name in enumerate(self.alpha)}
+
+    def _sensitivity(self, index: int, name: str) -> list[float]:
         """β changes by α·du when the design point stays put and the distribution moves beneath it."""
-        problem, variable = self.problem, self.problem.random[name]
-        mean, std = variable.mean, checks.finite(f"The std of {name}", variable.std)
-        ends = []
-        for sign in (1, -1):
-            new_mean, new_std = mean + sign * shift * std, std * (1 + sign * stretch)
-            variables, point = dict(problem.variables), dict(self.design_point)
-            if isinstance(variable, Family):
-                variables[name] = type(variable)(new_mean, std=new_std)
-            else:  # scipy's and truncated variables keep their shape
-                point[name] = mean + (point[name] - new_mean) * std / new_std
-            ends.append(Problem(problem.limit_state, variables, correlation=problem.correlation).to_normal(point))
-        return float(np.dot(list(self.alpha.values()), ends[0] - ends[1]) / (2 * (shift + stretch) * std))
+        variable, x, nataf = self.problem.random[name], self.design_point[name], self.problem.nataf
+        if not np.isfinite(variable.std):
+            raise InputError(f"The std of {name} must be a finite number for sensitivities, got {variable.std}.")
+        moments, changes = [], []
+        for before, after in variable.neighbours():
+            change = after.to_normal(x) - before.to_normal(x)
+            if nataf is not None:
+                change -= self.beta * nataf.change(index, before, after) @ self._harm
+            moments.append([after.mean - before.mean, after.std - before.std])
+            changes.append(self._harm[index] * change)
+        return [float(slope) for slope in np.linalg.solve(moments, changes)]
 
     def partial_factors(self, characteristic: Mapping[str, float] | None = None) -> dict[str, float]:
-        """Design value over characteristic value for a load, and its inverse for a resistance (α < 0).
+        """Design value over characteristic value for a load, and its inverse for a resistance.
 
+        A resistance is a variable that raises g, whatever sign a correlation gives its α.
         A characteristic value that is not given is the mean.
         """
         values = {name: variable.mean for name, variable in self.problem.random.items()}
@@ -72,21 +84,27 @@ class FormResult(Summarised):
             checks.one_of("A characteristic value's name", name, values)
             values[name] = value
         factors = {}
-        for name, value in values.items():
+        for (name, value), harm in zip(values.items(), self._harm, strict=True):
             design = self.design_point[name]
             if not design * value > 0:
                 raise InputError(f"{name} has no partial factor: its values {value:g} and {design:g} differ in sign.")
-            factors[name] = value / design if self.alpha[name] < 0 else design / value
+            factors[name] = value / design if harm < 0 else design / value
         return factors
 
     def summary(self) -> tuple[str, dict[str, Any]]:
         alpha = {name: round(value, 3) for name, value in self.alpha.items()}
-        return "FORM", {"β": self.beta, "pf": self.pf, "design point": self.design_point, "α": alpha}
+        return "FORM", {"β": self.beta, "pf": self.pf, "design point": self.design_point, "α": alpha, "note": self.note}
 
 
 def form_result(point: DesignPoint, model: Model) -> FormResult:
     alpha = dict(zip(model.problem.names, point.alpha.tolist(), strict=True))
     return FormResult(point.beta, point.u, alpha, model.calls, point.iterations, model.problem)
+
+
+def noted_result(point: DesignPoint, model: Model) -> FormResult:
+    """The result, after a look for an undefined region that it leaves out."""
+    note = first_order_note(model, point.beta, point.alpha)
+    return replace(form_result(point, model), note=note)
 
 
 def form(
@@ -100,16 +118,22 @@ def form(
     model = Model(problem)
     u = None if start is None else problem.to_normal(start)
     iterations = checks.count("max_iterations", max_iterations)
-    return form_result(nearest_point(model, u, iterations, checks.positive("step", step)), model)
+    return noted_result(nearest_point(model, u, iterations, checks.positive("step", step)), model)
 
 
-def design_points(problem: Problem) -> list[FormResult]:
-    """The design points found from many starts, nearest first; empty when there is none."""
+def design_points(problem: Problem, *, step: float = STEP) -> list[FormResult]:
+    """The design points found from many starts, nearest first; empty when there is none. `step` is as in `form`."""
     model = Model(problem)
-    return [form_result(point, model) for point in search_widely(model)]
+    points = search_widely(model, step)
+    edge = edge_point(model, np.sqrt(points[0].beta ** 2 + 14) if points else 8.0)
+    if edge and all(np.linalg.norm(edge.u - point.u) > 0.3 for point in points):
+        points = sorted([*points, edge], key=lambda point: abs(point.beta))
+    note = first_order_note(model, points[0].beta, points[0].alpha) if points and not edge else ""
+    return [replace(form_result(point, model), note=note) for point in points]
 
 
-def search_widely(model: Model) -> list[DesignPoint]:
+def search_widely(model: Model, step: float = STEP) -> list[DesignPoint]:
     origin = np.zeros((1, model.dimension))
     model(origin)  # a mistake in the limit state should be reported, not taken for a failed search
-    return distinct_points(model, np.vstack([origin, 3 * fixed_directions(model.dimension)[:32]]))
+    starts = np.vstack([origin, 3 * fixed_directions(model.dimension)[:32]])
+    return distinct_points(model, starts, step=checks.positive("step", step))

@@ -14,6 +14,8 @@ from georel.reliability.model import Model
 from georel.reliability.monte_carlo import BLOCK, SamplingResult
 from georel.reliability.probability import Z_95
 from georel.reliability.problem import Problem
+from georel.reliability.search import STEP
+from georel.reliability.undefined import undefined_share
 
 
 def importance_sampling(
@@ -23,25 +25,27 @@ def importance_sampling(
     seed: int | None = None,
     centres: Sequence[Mapping[str, float]] | None = None,
     executor: Executor | None = None,
+    step: float = STEP,
 ) -> SamplingResult:
     """Sample about `centres` (physical points), or about the design points found from many starts.
 
     A failure region with no centre near it is missed, and the interval cannot show that; `analyze`
-    checks for it. `calls` includes the search.
+    checks for it. `calls` includes the search, whose `step` is as in `form`.
     """
-    model = Model(problem, executor)
+    model = Model(problem, executor, defined_only=True)
     samples, rng = checks.count("samples", samples, 100), checks.random_generator(seed)
     if centres is None:
-        u = np.array([point.u for point in search_widely(model)])
+        u = np.array([point.u for point in search_widely(model, step)])
     else:
         u = np.array([problem.to_normal(centre) for centre in centres])
     if not len(u):
-        raise ConvergenceError("There is no design point to sample about. Give centres=, or use analyze().")
+        raise ConvergenceError("There is no design point to sample about. Try centres=, step= or analyze().")
     log_pf = special.log_ndtr(-np.linalg.norm(u, axis=1))
     mixture = Mixture.around(u, np.exp(log_pf - log_pf.max()) + 0.1)
     origin_fails = model(np.zeros((1, model.dimension)))[0] < 0
     # Beyond the design points lies the side that the origin is not on, so that side is the one counted.
-    return weighted_result(model, mixture, samples, rng, count_safe=bool(origin_fails))
+    result = weighted_result(model, mixture, samples, rng, count_safe=bool(origin_fails))
+    return undefined_share(model, rng, samples).added_to(result, model)
 
 
 def weighted_result(

@@ -44,7 +44,7 @@ class Model:
         self.undefined_points = np.empty((0, self.dimension))  # the likeliest of those met that are not safe
         self.refusal: Exception | None = None
         self.may_be_undefined = problem.undefined == "fail"
-        self._checks_inputs = False
+        self.met_nan = self._checks_inputs = False
         self._judged = not checks.typed_by_user()
 
     def __call__(self, u: Array) -> Array:
@@ -74,6 +74,7 @@ class Model:
         self.may_be_undefined |= outcome.can_refuse and self.problem.undefined != "safe"
         if outcome.undefined.any():
             self.undefined_calls += int(outcome.undefined.sum())
+            self.met_nan |= bool(np.isnan(outcome.g).any())
             met = np.vstack([self.undefined_points, u[outcome.undefined & ~(outcome.g > 0)]])
             self.undefined_points = met[np.argsort((met**2).sum(axis=1))[:200]]
             self.may_be_undefined |= len(met) > 0

@@ -1,7 +1,7 @@
 """Plain Monte Carlo simulation, and the result that every sampler returns."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from georel import checks
 from georel.reliability.model import Model
 from georel.reliability.probability import beta_from_pf, binomial_interval
 from georel.reliability.problem import Problem
+from georel.reliability.undefined import undefined_share
 from georel.summary import Summarised, readable
 
 BLOCK = 16_384  # small enough to stay in the processor's cache
@@ -17,21 +18,31 @@ BLOCK = 16_384  # small enough to stay in the processor's cache
 
 @dataclass(frozen=True, repr=False)
 class SamplingResult(Summarised):
-    """`interval` holds pf with 95 % confidence; `cov` is the estimate's own, infinite with no failure."""
+    """`interval` holds pf with 95 % confidence; `cov` is the estimate's own, infinite with no failure.
+
+    `note` says what was done about points where g is undefined.
+    """
 
     method: str
     pf: float
     cov: float
     interval: tuple[float, float]
     calls: int
+    note: str = field(default="", kw_only=True)
 
     @property
     def beta(self) -> float:
         return float(beta_from_pf(self.pf))
 
+    @property
+    def beta_interval(self) -> tuple[float, float]:
+        """The 95 % interval of β. Its lower end is finite even when no sample failed."""
+        return float(beta_from_pf(self.interval[1])), float(beta_from_pf(self.interval[0]))
+
     def summary(self) -> tuple[str, dict[str, Any]]:
-        rows = {"β": readable(self.beta, 3), "pf": readable(self.pf, 3), "95 % interval": readable(self.interval, 3)}
-        return self.method, rows
+        beta = readable(self.beta, 3) if self.pf else f"above {readable(self.beta_interval[0], 3)} (no sample failed)"
+        rows = {"β": beta, "pf": readable(self.pf, 3), "95 % interval": readable(self.interval, 3)}
+        return self.method, {**rows, "note": self.note}
 
 
 def counted_result(failures: int, samples: int, calls: int) -> SamplingResult:
@@ -53,7 +64,14 @@ def count_failures(
     with tqdm(total=samples, unit=" samples", unit_scale=True, delay=2, leave=False, disable=not progress) as bar:
         while drawn < samples:
             size = min(block, samples - drawn)
-            failures += int(np.count_nonzero(model(rng.standard_normal((model.dimension, size)).T) <= 0))
+            u = rng.standard_normal((model.dimension, size)).T
+            if model.defined_only:
+                g = model(u)
+            else:
+                g = model.probe(u)
+                model.require_a_defined_point(u[0])
+                model.judge_median()
+            failures += int(np.count_nonzero(g <= 0))
             drawn += size
             bar.update(size)
             if failures >= 10 and 1 - failures / drawn < target_cov**2 * failures:
@@ -72,9 +90,17 @@ def monte_carlo(
 ) -> SamplingResult:
     """Count failures among `samples` draws, stopping early once the estimate's COV is below `target_cov`.
 
-    A run that lasts over two seconds shows a progress bar.
+    `target_cov` is a fraction, usually 0.01 to 0.5. A run that lasts over two seconds shows a progress bar.
     """
     model = Model(problem, executor)
     target = 0 if target_cov is None else checks.positive("target_cov", target_cov)
+    checks.plausible("target_cov", target, 0, 0.5, above="It is a fraction: 5 % is 0.05.")
     rng = checks.random_generator(seed)
-    return counted_result(*count_failures(model, checks.count("samples", samples), rng, target, progress), model.calls)
+    failures, drawn = count_failures(model, checks.count("samples", samples), rng, target, progress)
+    result = counted_result(failures, drawn, model.calls)
+    if model.met_nan:  # a few such draws cannot tell 0.1 % of pf from 10 %, so their probability is measured
+        return replace(undefined_share(model, rng, drawn), failed=0.0).added_to(result, model)
+    if model.undefined_calls:
+        counted = "failures" if len(model.undefined_points) else "safe"
+        return replace(result, note=f"g is undefined at {model.undefined_calls:,} samples, counted as {counted}.")
+    return result

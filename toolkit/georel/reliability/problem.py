@@ -5,11 +5,12 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError, LimitStateError
-from georel.reliability.nataf import Correlation, correlation_root
+from georel.reliability.nataf import Correlation, Nataf, correlated_pairs
 from georel.reliability.outcome import REFUSALS, UNDEFINED_MARGINS, Outcome, margins_where_defined
 from georel.reliability.variables import RandomVariable
 from georel.summary import Summarised
@@ -20,7 +21,8 @@ class Problem(Summarised):
 
     The function gets one keyword array for each random variable, or one number at a time with
     `vectorized=False`. A plain number among the variables is a constant. `correlation` maps pairs of
-    names to the Pearson correlation of the physical variables.
+    names to the Pearson correlation of the physical variables; it may also be a DataFrame labelled by name,
+    or a matrix in the order of the random variables.
 
     Where g is NaN, or a soil model refuses the point, `undefined` decides: "fail", "safe", or "error",
     which still answers, with a note, if such points have under 1 % of the probability of failure.
@@ -31,12 +33,12 @@ class Problem(Summarised):
         limit_state: Callable[..., Any],
         variables: Mapping[str, RandomVariable | float],
         *,
-        correlation: Correlation | None = None,
+        correlation: Correlation | ArrayLike | None = None,
         vectorized: bool = True,
         undefined: str = "error",
     ) -> None:
-        if not isinstance(variables, Mapping) or not isinstance(correlation, Mapping | None):
-            raise InputError("Give variables as {'R': variable, ...} and correlation as {('R', 'Q'): 0.3, ...}.")
+        if not isinstance(variables, Mapping):
+            raise InputError("Give variables as {'R': variable, ...}, with a name for each.")
         _check_arguments(limit_state, variables)
         checks.one_of("undefined", undefined, UNDEFINED_MARGINS)
         self.limit_state, self.vectorized, self.undefined = limit_state, vectorized, undefined
@@ -56,12 +58,17 @@ class Problem(Summarised):
         if not self.random:
             raise InputError("A problem needs at least one random variable; all of these are constants.")
         self.names = list(self.random)
-        self.correlation = dict(correlation or {})
-        self._root = correlation_root(self.random, self.correlation) if self.correlation else None
+        self.correlation = correlated_pairs(self.names, correlation)
+        self.nataf = Nataf(self.random, self.correlation) if self.correlation else None
+        self._root = None if self.nataf is None else self.nataf.root
+
+    def correlated(self, u: Array) -> Array:
+        """How far each variable is into its own tail, as a standard normal value."""
+        return u if self._root is None else (self._root @ u.T).T
 
     def to_physical(self, u: Array) -> dict[str, Any]:
         """Physical values at points of standard normal space, given with a row for each point."""
-        rows = u.T if self._root is None else self._root @ u.T
+        rows = self.correlated(u).T
         return {name: item.from_normal(row) for (name, item), row in zip(self.random.items(), rows, strict=True)}
 
     def to_normal(self, point: Mapping[str, float]) -> Array:

@@ -4,11 +4,12 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import ConvergenceError
+from georel.reliability.chains import step_chains
 from georel.reliability.importance import weighted_result
 from georel.reliability.mixture import Mixture, fit_mixture
 from georel.reliability.model import Model
 from georel.reliability.monte_carlo import SamplingResult
-from georel.reliability.subset import one_run, pooled_result, step_chains
+from georel.reliability.subset import one_run, pooled_result
 
 EXPLORING_RUNS = 8
 TARGET_COV = 0.01
@@ -22,11 +23,11 @@ def scout(model: Model, rng: np.random.Generator, effort: float) -> Array:
     found = []
     for scale in (1.5, 2, 3, 4):
         u = np.clip(scale * rng.standard_normal((int(15_000 * effort), model.dimension)), -8, 8)
-        found.append(u[model.probe(u) <= 0][: int(200 * effort)])
+        found.append(u[model(u) <= 0][: int(200 * effort)])
     u = np.vstack(found)
     g, stride = np.zeros(len(u)), 0.5
     for _ in range(80 if len(u) else 0):
-        u, g, stride = step_chains(model.probe, u, g, 0.0, stride, rng)
+        u, g, stride = step_chains(model, u, g, 0.0, stride, rng)
     return u
 
 

@@ -9,11 +9,13 @@ import numpy as np
 
 from georel import checks
 from georel.checks import Array
-from georel.errors import ConvergenceError, InputError
+from georel.errors import ConvergenceError, GeorelError, InputError
+from georel.reliability.edge import Distance
 from georel.reliability.form import FormResult, form_result
-from georel.reliability.model import Model
+from georel.reliability.model import REMEDIES, Model
 from georel.reliability.problem import Problem
 from georel.reliability.search import search_from
+from georel.reliability.undefined import first_order_note
 
 MAX_COMPOSITE_VARIABLES = 10
 MAX_MISS = 0.02  # how far, in standard deviations, the last surface may be from the true g = 0
@@ -68,12 +70,16 @@ def response_surface(
     """FORM on quadratics that follow the design point.
 
     Saturated designs without cross terms move the centre until no variable changes by more than
-    `tolerance`. A full quadratic then gives the answer, from a saturated design (scheme 1) or a central
-    composite one (scheme 2). Points lie `spread` standard deviations from the centre. One more run
-    confirms that the design point is on the true limit state.
+    `tolerance` (a fraction, up to 0.5). A full quadratic then gives the answer, from a saturated design
+    (scheme 1) or a central composite one (scheme 2). Points lie `spread` standard deviations from the centre.
+    One more run confirms that the design point is on the true limit state.
+
+    If g is infinite or undefined in a design, as a settlement is above the capacity, the surfaces are fitted
+    from then on to the distance to failure, at 13 runs a point. Undefined regions that no run meets are not seen.
     """
     checks.one_of("scheme", scheme, (1, 2))
     spread, tolerance = checks.positive("spread", spread), checks.positive("tolerance", tolerance)
+    checks.plausible("tolerance", tolerance, 0, 0.5, above="It is a fraction: 5 % is 0.05.")
     model = Model(problem, executor)
     size = model.dimension
     if scheme == 2 and size > MAX_COMPOSITE_VARIABLES:
@@ -83,19 +89,32 @@ def response_surface(
         )
     centre, design = np.zeros(size), "saturated"
     steps: list[SurfaceStep] = []
+    response: Model | Distance = model
+    towards_failure = None
     for _ in range(checks.count("max_steps", max_steps)):
         u = centre + spread * _design(design, size)
-        g = checks.finite("The limit state on a response surface's design", model(u))
+        g = response.probe(u)
+        model.require_a_defined_point(u[0])
+        if response is model and not np.isfinite(g).all():
+            direction = _downhill(u - centre, g) if towards_failure is None else towards_failure
+            response = Distance(model, direction, reach=6.0, sections=2, rounds=13)
+            g = response.probe(u)
+        if not np.isfinite(g).all():
+            raise _no_boundary(model)
         surface = _fit(problem, u, g, cross_terms=design != "saturated")
         found = _design_point(problem, surface, centre)
-        checked = model(found.u[None])[0]
+        checked, towards_failure = response.probe(found.u[None])[0], np.array(list(found.alpha.values()))
         here, points = problem.to_physical(centre), problem.to_physical(u)
         steps.append(SurfaceStep(design, here, points, surface, found.beta, found.design_point, model.calls))
 
         if design != "saturated":
             slope = np.linalg.norm(np.linalg.lstsq(u - centre, g - g[0])[0])
             if abs(checked) <= MAX_MISS * slope:
-                return SurfaceResult(found.beta, found.u, found.alpha, model.calls, len(steps), problem, tuple(steps))
+                worth_runs = model.undefined_calls or problem.undefined == "fail"
+                note = first_order_note(model, found.beta, towards_failure) if worth_runs else ""
+                return SurfaceResult(
+                    found.beta, found.u, found.alpha, model.calls, len(steps), problem, tuple(steps), note=note
+                )
             centre, spread = found.u, spread / 2
             continue
         # Interpolate linearly to g = 0. Near the end both points are on g = 0 and that says nothing.
@@ -109,6 +128,23 @@ def response_surface(
     raise ConvergenceError(
         f"The response surface did not settle in {max_steps} step(s); β was {history}. "
         "Try a smaller spread, more steps, or analyze()."
+    )
+
+
+def _downhill(offsets: Array, g: Array) -> Array:
+    """The direction in which g falls, with each infinite or undefined value put just beyond the others."""
+    gap = 2 * np.abs(g[np.isfinite(g)]).max(initial=0) or 1.0
+    slope = np.linalg.lstsq(offsets, np.nan_to_num(g, nan=-gap, neginf=-gap, posinf=gap))[0]
+    return np.asarray(-slope / (np.linalg.norm(slope) or 1))
+
+
+def _no_boundary(model: Model) -> GeorelError:
+    if model.met_nan:
+        example = model.undefined_at(model.undefined_points[0])
+        return InputError(f"The response surface needs g where it is undefined. {example} {REMEDIES}")
+    return ConvergenceError(
+        "The response surface met an infinite g, and found no failure boundary near its design. "
+        "Try a smaller spread, or analyze()."
     )
 
 

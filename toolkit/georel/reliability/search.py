@@ -1,13 +1,14 @@
 """The search for the point of g = 0 nearest to the origin of standard normal space."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from georel.checks import Array
 from georel.errors import ConvergenceError
-from georel.reliability.model import Model
+from georel.reliability.edge import Distance, undefined_edges
+from georel.reliability.model import REMEDIES, Model
 
 STEP = 1e-4  # of the central differences, in standard deviations
 
@@ -18,6 +19,7 @@ class DesignPoint:
     alpha: Array
     slope: float
     iterations: int
+    edge: Distance | None = None  # what stands in for g, at a point where g stops being defined
 
     @property
     def beta(self) -> float:
@@ -44,7 +46,7 @@ def _split(g: Array, step: float) -> tuple[float, Array]:
         return float(g[0]), (g[1 : dimension + 1] - g[dimension + 1 :]) / (2 * step)
 
 
-def search_from(model: Model, u: Array, max_iterations: int = 100, step: float = STEP) -> DesignPoint:
+def search_from(model: Model | Distance, u: Array, max_iterations: int = 100, step: float = STEP) -> DesignPoint:
     """Hasofer-Lind-Rackwitz-Fiessler steps with a line search, bent by the curvature seen so far (BFGS)."""
     stencil = _stencil(model.dimension, step)
     g, gradient = _split(model.probe(u + stencil), step)
@@ -73,8 +75,10 @@ def search_from(model: Model, u: Array, max_iterations: int = 100, step: float =
                 break
             move = move / 2
         else:
-            if abs(distance) < 1e-3 and off_line < 0.03 * np.linalg.norm(u) + 1e-5:
-                return point  # slight roughness stops the search, but changes β by under 0.05 %
+            # Slight roughness stops the search, but changes β by under 0.05 % (0.3 % if `step` allows for noise).
+            near, aligned = (1e-3, 0.03) if step < 0.01 else (0.01, 0.07)
+            if abs(distance) < near and off_line < aligned * np.linalg.norm(u) + 1e-5:
+                return point
             if inverse_hessian is identity:
                 raise ConvergenceError(
                     f"FORM found no design point: it stalled {_where(u, g)}. Either g never changes sign, or it "
@@ -103,8 +107,10 @@ def nearest_point(model: Model, start: Array | None, max_iterations: int = 100, 
     try:
         point = search_from(model, origin if start is None else start, max_iterations, step)
     except ConvergenceError as error:  # a symmetric g has no slope at the origin
-        found = _first_success(model, directions[:3], max_iterations, step)
+        found = _first_success(model, directions[:3], max_iterations, step) or edge_point(model, 8.0)
         if found is None:
+            if model.met_nan:
+                raise ConvergenceError(f"{error} {model.undefined_at(model.undefined_points[0])} {REMEDIES}") from None
             raise error
         point = found
     for _ in range(10):
@@ -117,6 +123,7 @@ def nearest_point(model: Model, start: Array | None, max_iterations: int = 100, 
             return point
         crossed = probes[np.argsort(margins)[: min(3, np.sum(margins < 0))]]
         nearer = _first_success(model, np.vstack([crossed, crossed / 2]), max_iterations, step, within=radius)
+        nearer = nearer or edge_point(model, radius)
         if nearer is None:
             break
         point = nearer
@@ -126,12 +133,23 @@ def nearest_point(model: Model, start: Array | None, max_iterations: int = 100, 
     )
 
 
-def distinct_points(model: Model, starts: Array, max_calls: float = np.inf) -> list[DesignPoint]:
+def edge_point(model: Model, within: float) -> DesignPoint | None:
+    """The nearest point of a region where g is undefined and that counts as failure, if one is within reach."""
+    if model.problem.undefined != "fail":
+        return None
+    for start in undefined_edges(model, fixed_directions(model.dimension), within)[:2]:
+        edge = Distance(model, start / np.linalg.norm(start))
+        if point := _first_success(edge, start[None], 20, 0.02, within):
+            return replace(point, edge=edge)
+    return None
+
+
+def distinct_points(model: Model, starts: Array, max_calls: float = np.inf, step: float = STEP) -> list[DesignPoint]:
     """The different design points reached from the starts, nearest first, without the negligible ones."""
     points: list[DesignPoint] = []
     limit = model.calls + max_calls
     for start in starts:
-        point = _first_success(model, start[None], 40, STEP) if model.calls < limit else None
+        point = _first_success(model, start[None], 40, step) if model.calls < limit else None
         if point and all(np.linalg.norm(point.u - known.u) > 0.3 for known in points):
             points.append(point)
     points.sort(key=lambda point: round(abs(point.beta), 5))
@@ -139,7 +157,7 @@ def distinct_points(model: Model, starts: Array, max_calls: float = np.inf) -> l
 
 
 def _first_success(
-    model: Model, starts: Array, max_iterations: int, step: float, within: float = np.inf
+    model: Model | Distance, starts: Array, max_iterations: int, step: float, within: float = np.inf
 ) -> DesignPoint | None:
     for start in starts:
         try:

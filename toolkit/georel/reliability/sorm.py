@@ -9,12 +9,15 @@ from scipy import special
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError
-from georel.reliability.form import FormResult, form_result
+from georel.reliability.edge import Distance
+from georel.reliability.form import FormResult, noted_result
 from georel.reliability.model import Model
 from georel.reliability.probability import normal_density
 from georel.reliability.problem import Problem
 from georel.reliability.search import DesignPoint, nearest_point
 from georel.summary import Summarised
+
+NOISY_STEP = 0.4  # noise enters a curvature over the square of the step
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,21 +30,33 @@ class SormResult(Summarised):
     calls: int
     form: FormResult
 
+    @property
+    def note(self) -> str:
+        return self.form.note
+
     def summary(self) -> tuple[str, dict[str, Any]]:
         rows = {"β": self.beta, "pf": self.pf, "FORM β": self.form.beta, "curvatures": self.curvatures.round(4)}
-        return "SORM", rows
+        return "SORM", {**rows, "note": self.note}
 
 
-def sorm(problem: Problem, *, formula: str = "hohenbichler", step: float = 0.05) -> SormResult:
+def sorm(problem: Problem, *, formula: str = "hohenbichler", step: float | None = None) -> SormResult:
     """FORM corrected for the curvatures κ of g = 0: pf = Φ(-β) Π (1 + ψκ)^-½.
 
     ψ is φ(β)/Φ(-β) for "hohenbichler" (Hohenbichler and Rackwitz 1988) and β for "breitung" (1984).
+    `step` is that of the curvatures, 0.05 standard deviations by default. If it is given and g is too rough for
+    FORM's own fine step, it is the step of the search, and the curvatures take a longer one still.
     """
     checks.one_of("formula", formula, ("hohenbichler", "breitung"))
     model = Model(problem)
-    point = nearest_point(model, None)
-    first_order = form_result(point, model)
-    curvatures = _curvatures(model, point, checks.positive("step", step))
+    spacing = 0.05 if step is None else checks.positive("step", step)
+    try:
+        point = nearest_point(model, None)
+    except ConvergenceError:
+        if step is None:
+            raise
+        point, spacing = nearest_point(model, None, step=step), max(step, NOISY_STEP)
+    first_order = noted_result(point, model)
+    curvatures = _curvatures(point.edge or model, point, spacing)
     # The formula is for the side away from the origin, which is the safe side when β is negative.
     side, distance = (1 if point.beta >= 0 else -1), abs(point.beta)
     psi = distance if formula == "breitung" or distance > 30 else normal_density(distance) / special.ndtr(-distance)
@@ -56,13 +71,18 @@ def sorm(problem: Problem, *, formula: str = "hohenbichler", step: float = 0.05)
     return SormResult(beta, float(special.ndtr(-beta)), curvatures, model.calls, first_order)
 
 
-def _curvatures(model: Model, point: DesignPoint, step: float) -> Array:
+def _curvatures(model: Model | Distance, point: DesignPoint, step: float) -> Array:
     if model.dimension == 1:
         return np.empty(0)
     tangents = np.linalg.svd(point.alpha[None])[2][1:] * step
     i, j = np.triu_indices(len(tangents))
     plus, minus = tangents[i] + tangents[j], tangents[i] - tangents[j]
-    g = model(point.u + np.vstack([plus, -plus, minus, -minus])).reshape(4, -1)
+    g = model.probe(point.u + np.vstack([plus, -plus, minus, -minus])).reshape(4, -1)
+    if not np.isfinite(g).all():
+        raise ConvergenceError(
+            f"SORM does not apply: g is undefined or infinite beside the design point at β = {point.beta:.4g}. "
+            "Use a smaller step=, or analyze()."
+        )
     hessian = np.empty((len(tangents), len(tangents)))
     hessian[i, j] = hessian[j, i] = (g[0] + g[1] - g[2] - g[3]) / (4 * step**2)
     return np.asarray(np.linalg.eigvalsh(hessian) / point.slope)

@@ -1,6 +1,6 @@
 """Subset simulation (Au and Beck 2001) with conditional sampling (Papaioannou et al. 2015)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 
 import numpy as np
@@ -9,9 +9,11 @@ from scipy import special
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError
+from georel.reliability.chains import step_chains
 from georel.reliability.model import Model
 from georel.reliability.monte_carlo import SamplingResult, counted_result
 from georel.reliability.problem import Problem
+from georel.reliability.undefined import undefined_share
 
 CHAIN_LENGTH = 10  # each level keeps a tenth of its samples and grows a chain from each
 MAX_LEVELS = 16
@@ -29,9 +31,15 @@ def subset_simulation(
 
     The interval comes from the scatter between runs, since the formula for one run understates it.
     """
-    model, rng = Model(problem, executor), checks.random_generator(seed)
+    model, rng = Model(problem, executor, defined_only=True), checks.random_generator(seed)
     samples, runs = checks.count("samples", samples, 100), checks.count("runs", runs, 2)
-    return pooled_result([one_run(model, samples, rng)[0] for _ in range(runs)], model.calls)
+    try:
+        estimates = [one_run(model, samples, rng)[0] for _ in range(runs)]
+    except ConvergenceError:
+        model.judge_median()  # a slip may be the cause
+        raise
+    model.judge_median()
+    return undefined_share(model, rng, model.calls).added_to(pooled_result(estimates, model.calls), model)
 
 
 def pooled_result(estimates: Sequence[float], calls: int) -> SamplingResult:
@@ -69,14 +77,3 @@ def one_run(model: Model, samples: int, rng: np.random.Generator) -> tuple[float
         f"Subset simulation reached no failure: g stays at or above {g.min():.4g} down to a probability of "
         f"{probability:.1g}. Either nothing fails, or g does not fall towards failure; try analyze()."
     )
-
-
-def step_chains(
-    margin: Callable[[Array], Array], u: Array, g: Array, threshold: float, stride: float, rng: np.random.Generator
-) -> tuple[Array, Array, float]:
-    """Move each point once within g <= threshold, and adjust the stride so that about 44 % of moves succeed."""
-    trial = np.sqrt(1 - stride**2) * u + stride * rng.standard_normal(u.shape)
-    trial_g = margin(trial)
-    accepted = trial_g <= threshold
-    stride = min(1.0, stride * float(np.exp(0.5 * (accepted.mean() - 0.44))))
-    return np.where(accepted[:, None], trial, u), np.where(accepted, trial_g, g), stride

@@ -63,19 +63,49 @@ class RandomVariable:
         """This variable cut at the bounds and rescaled. Its mean and std are those after the cut."""
         return Truncated(self, lower, upper)
 
+    def neighbours(self) -> list[tuple["RandomVariable", "RandomVariable"]]:
+        """Two pairs of variables just either side of this one, for derivatives by its mean and std."""
+        step = 1e-5 * self.std
+        return [(self._moved(-a, -b), self._moved(a, b)) for a, b in ((step, 0), (0, step))]
+
+    def _moved(self, shift: float, stretch: float) -> "RandomVariable":
+        return _Rescaled(self, self.mean + shift, self.std + stretch)
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({readable(self.mean)}, std={readable(self.std)})"
 
 
+class _Rescaled(RandomVariable):
+    """The same shape with another mean and std."""
+
+    def __init__(self, shape: RandomVariable, mean: float, std: float) -> None:
+        self.shape, self.mean, self.std = shape, mean, std
+
+    def cdf(self, x: Numbers) -> Numbers:
+        return self.shape.cdf(self.shape.mean + (x - self.mean) * self.shape.std / self.std)
+
+    def sf(self, x: Numbers) -> Numbers:
+        return self.shape.sf(self.shape.mean + (x - self.mean) * self.shape.std / self.std)
+
+    def from_normal(self, u: Numbers) -> Numbers:
+        return self.mean + (self.shape.from_normal(u) - self.shape.mean) * self.std / self.shape.std
+
+
 class ScipyVariable(RandomVariable):
     def __init__(self, frozen: Any) -> None:
-        if not all(hasattr(frozen, name) for name in ("dist", "pdf", "isf")):
+        # SciPy's newer distribution objects have other names for the same functions.
+        newer = hasattr(frozen, "iccdf")
+        functions = ("ccdf", "icdf", "iccdf", "standard_deviation") if newer else ("sf", "ppf", "isf", "std")
+        discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(frozen).__mro__)
+        if isinstance(frozen, type) or discrete or not (newer or (hasattr(frozen, "dist") and hasattr(frozen, "pdf"))):
             raise InputError(
-                f"from_scipy needs a frozen continuous distribution such as scipy.stats.expon(), got {frozen!r}."
+                "from_scipy needs a frozen continuous distribution such as scipy.stats.expon() or "
+                f"scipy.stats.Normal(mu=10, sigma=2), got {frozen!r}."
             )
-        checks.finite(f"The median of this {frozen.dist.name} (check its parameters)", frozen.median())
-        self.frozen = frozen
-        self.mean, self.std = checks.plain(frozen.mean()), checks.plain(frozen.std())
+        self.frozen, self._name = frozen, type(frozen).__name__ if newer else frozen.dist.name
+        self._sf, self._quantile, self._upper_quantile, std = (getattr(frozen, name) for name in functions)
+        checks.finite(f"The median of this {self._name} (check its parameters)", frozen.median())
+        self.mean, self.std = checks.plain(frozen.mean()), checks.plain(std())
 
     def pdf(self, x: Numbers) -> Numbers:
         return self.frozen.pdf(x)
@@ -84,20 +114,20 @@ class ScipyVariable(RandomVariable):
         return self.frozen.cdf(x)
 
     def sf(self, x: Numbers) -> Numbers:
-        return self.frozen.sf(x)
+        return self._sf(x)
 
     def _ppf(self, p: Numbers) -> Numbers:
-        return self.frozen.ppf(p)
+        return self._quantile(p)
 
     def _isf(self, p: Numbers) -> Numbers:
-        return self.frozen.isf(p)
+        return self._upper_quantile(p)
 
     def __repr__(self) -> str:
-        return f"from_scipy({self.frozen.dist.name}, mean={readable(self.mean)}, std={readable(self.std)})"
+        return f"from_scipy({self._name}, mean={readable(self.mean)}, std={readable(self.std)})"
 
 
 def from_scipy(frozen: Any) -> RandomVariable:
-    """A frozen continuous scipy.stats distribution as a random variable."""
+    """A frozen continuous scipy.stats distribution, of the older or the newer kind, as a random variable."""
     return ScipyVariable(frozen)
 
 
@@ -140,6 +170,16 @@ class Truncated(RandomVariable):
 
     def _isf(self, p: Numbers) -> Numbers:
         return self._quantile(1 - p, p)
+
+    def neighbours(self) -> list[tuple[RandomVariable, RandomVariable]]:
+        """The parent moves and the bounds stay, unless that cannot change the mean and the std apart."""
+        if np.isfinite(self.parent.std):
+            bounds = self.lower, self.upper
+            pairs = [(a.truncated(*bounds), b.truncated(*bounds)) for a, b in self.parent.neighbours()]
+            moments = [[after.mean - before.mean, after.std - before.std] for before, after in pairs]
+            if np.linalg.svd(moments, compute_uv=False)[-1] > 1e-9 * self.parent.std:
+                return pairs
+        return super().neighbours()
 
     def __repr__(self) -> str:
         return f"{self.parent}.truncated({readable(self.lower)}, {readable(self.upper)})"

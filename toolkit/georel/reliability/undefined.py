@@ -1,0 +1,128 @@
+"""How likely g is to be undefined, and what that does to an answer.
+
+No slope leads a solver to such a region, so it is looked for and measured apart from ordinary failure.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from georel import checks
+from georel.checks import Array
+from georel.errors import ConvergenceError, InputError
+from georel.reliability.chains import step_chains
+from georel.reliability.edge import undefined_edges
+from georel.reliability.mixture import Mixture, fit_mixture
+from georel.reliability.model import REMEDIES, Model
+from georel.reliability.probability import Z_95
+from georel.reliability.search import fixed_directions
+
+if TYPE_CHECKING:
+    from georel.reliability.monte_carlo import SamplingResult
+
+NEGLIGIBLE = 0.01  # as a fraction of pf
+UNMENTIONED = 1e-6
+
+
+@dataclass(frozen=True)
+class UndefinedShare:
+    """The probability of undefined points that count as `failed` (with its standard error), and that are `open`."""
+
+    failed: float = 0.0
+    error: float = 0.0
+    open: float = 0.0
+    cause: str = ""
+
+    def added_to(self, result: "SamplingResult", model: Model) -> "SamplingResult":
+        """The whole answer, from one that counted no undefined point as a failure."""
+        result = replace(result, calls=model.calls)
+        if self.failed > UNMENTIONED * result.pf:
+            pf = min(result.pf + self.failed, 1.0)
+            below, above = np.hypot(np.subtract(result.interval, result.pf), Z_95 * self.error).tolist()
+            cov = float(np.hypot(result.cov * result.pf if result.pf else 0, self.error) / pf)
+            note = f"pf includes {self.failed:.2g} where g is undefined, {self.cause}."
+            result = replace(result, pf=pf, cov=cov, interval=(max(pf - below, 0.0), min(pf + above, 1.0)), note=note)
+        scale = result.pf or result.interval[1]
+        if self.open >= NEGLIGIBLE * scale:
+            raise InputError(_both_ways(model, result.pf, self.open, self.cause))
+        if self.open > UNMENTIONED * scale:
+            result = replace(result, note=f"{result.note} {_too_rare(self.open, self.cause)}".strip())
+        return result
+
+
+def undefined_share(model: Model, rng: np.random.Generator, budget: int) -> UndefinedShare:
+    """Scout with exaggerated scatter, walk to the likely part of what is found, and sample about it."""
+    if not model.may_be_undefined:
+        return UndefinedShare()
+    rng = rng.spawn(1)[0]  # leaves the sampler's own draws as they would have been
+    budget = int(np.clip(budget, 2_000, 40_000))
+
+    def outside(u: Array) -> Array:
+        outcome = model.outcome(u)
+        return np.where(outcome.undefined & ~(outcome.g > 0), 0.0, 1.0)
+
+    chains = budget // 600  # from each source
+    found = [model.undefined_points[:chains]]
+    for scale in (1.5, 2.5, 4):
+        u = np.clip(scale * rng.standard_normal((budget // 12, model.dimension)), -8, 8)
+        found.append(u[outside(u) == 0][:chains])
+    u = np.vstack(found)
+    if not len(u):
+        return UndefinedShare()
+    inside, stride = np.zeros(len(u)), 0.5
+    for _ in range(30):
+        u, inside, stride = step_chains(outside, u, inside, 0.0, stride, rng)
+
+    mixture = fit_mixture(u, 8, rng).blend(Mixture.around(np.zeros((1, model.dimension))), 0.1)
+    u = mixture.draw(budget // 2, rng)
+    outcome, weights = model.outcome(u), mixture.weights(u)
+    failed, unsettled = weights * (outcome.undefined & (outcome.g <= 0)), weights * np.isnan(outcome.g)
+    cause = _cause(model, u, failed + unsettled)
+    return UndefinedShare(float(failed.mean()), float(failed.std() / np.sqrt(len(u))), float(unsettled.mean()), cause)
+
+
+def first_order_note(model: Model, beta: float, alpha: Array) -> str:
+    """What a design point leaves out: an undefined region on its safe side, measured by its distance.
+
+    One that is nearer than the design point is an error, since β itself is then in doubt.
+    """
+    if not model.may_be_undefined or beta > 8:
+        return ""
+    pf = float(special.ndtr(-beta))
+    edges = undefined_edges(model, fixed_directions(model.dimension), min(-special.ndtri(1e-4 * pf), 8))
+    edges = edges[edges @ alpha < beta - 0.02]  # beyond the plane they are counted already
+    if not len(edges):
+        return ""
+    share, cause = float(special.ndtr(-np.linalg.norm(edges[0]))), _cause(model, edges[:1], np.ones(1))
+    if model.problem.undefined == "fail":
+        left_out = f"g is undefined with a probability of about {share:.2g}, {cause}, which pf leaves out."
+        if share > 1.1 * pf:
+            raise ConvergenceError(f"The design point at β = {beta:.3g} is not the nearest: {left_out} Use analyze().")
+        return f"{left_out} analyze() counts it." if share > UNMENTIONED * pf else ""
+    if share < NEGLIGIBLE * pf:
+        return _too_rare(share, cause) if share > UNMENTIONED * pf else ""
+    message = _both_ways(model, pf, share, cause)
+    if share > pf:
+        raise InputError(message)
+    checks.caution(message)
+    return f"pf leaves out about {share:.2g} where g is undefined, {cause}."
+
+
+def _cause(model: Model, u: Array, weights: Array) -> str:
+    """Names the variable that is furthest into its tail at the undefined points."""
+    z = model.problem.correlated(u)
+    index = int(np.argmax(weights @ z**2))
+    return f"mainly where {model.problem.names[index]} is {'low' if weights @ z[:, index] < 0 else 'high'}"
+
+
+def _too_rare(share: float, cause: str) -> str:
+    return f"g is undefined with a probability of about {share:.1g}, {cause}: too rare to change pf by 1 %."
+
+
+def _both_ways(model: Model, pf: float, share: float, cause: str) -> str:
+    return (
+        f"g is undefined with a probability of about {share:.3g}, {cause}. pf is {pf:.3g} if those points are safe, "
+        f"and {min(pf + share, 1):.3g} if they fail. {model.undefined_at(model.undefined_points[0])} {REMEDIES}"
+    )
