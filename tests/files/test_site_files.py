@@ -108,3 +108,101 @@ def test_real_load_tests(shared):
     footings = gr.read_capacity_tests(folder / "footings-on-sand.csv")
     bias = gr.bias_statistics(footings.measured, footings.vesic, seed=1)
     assert (bias.mean, bias.cov) == pytest.approx((1.29, 0.55), abs=0.006)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {" m,": " m (meter),", " MPa,": " MPa (megaPascal),"},
+        {"#ZID= 31000, 0.0": "#FILEDATE= 2019, 2, 30"},
+        {"\n": "\t\n"},
+        {"#COLUMNSEPARATOR= ;\n": ""},
+        {"#COLUMNSEPARATOR= ;\n": "", ";": "\t"},
+        {"#COLUMNSEPARATOR= ;\n": "", ";": "   "},
+        {".0;": ";"},
+        {"#EOH=": "#RECORDSEPARATOR= !\n#EOH=", "0.0\n1": "0.0;!1"},
+    ],
+)
+def test_gef_as_it_is_found(write, changes):
+    text = GEF
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    cpt = gr.read_cpt(write(text, "a.gef"))
+    assert cpt.depth == pytest.approx([1.0, 1.2]) and cpt.cone_resistance.tolist() == [5000, 7000]
+
+
+def test_a_leaning_cone_keeps_its_reading_at_the_pre_drilled_depth(write):
+    text = GEF.partition("0.9;")[0] + "0.0;999;-1;9999\n1.0;2;5;60\n1.2;3;5;60\n"
+    assert gr.read_cpt(write(text, "a.gef")).depth == pytest.approx([1.0, 1.1])
+
+
+@pytest.mark.parametrize("name", ["cpt.gef", "cpt4.gef", "CPT000000062229_IMBRO_A.gef"])
+def test_real_gef_files_match_pygef(shared, name):
+    pygef = pytest.importorskip("pygef")
+    path = shared / "samples/cpt" / name
+    theirs = pygef.read_cpt(path, engine="gef", replace_column_voids=False).data
+    cone = theirs["coneResistance"].to_numpy()
+    usable = (cone >= 0) & (cone < 999)
+    ours = gr.read_cpt(path)
+    expected = np.interp(ours.depth, theirs["depth"].to_numpy()[usable], 1000 * cone[usable])
+    assert len(ours.depth) > 0.99 * usable.sum() and np.median(np.abs(ours.cone_resistance - expected)) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels", "second"),
+    [("CPT", "AAABBB", "B"), ("Versuch", "AAABBB", "B"), ("Sounding no.", "7  8  ", "8"), ("remark", "      ", "2")],
+)
+def test_two_soundings_in_one_table_are_never_merged(write, heading, labels, second):
+    rows = zip(labels, [0.1, 0.2, 0.3, 0.15, 0.25, 0.35], [2, 9, 9, 5, 1, 1], strict=True)
+    path = write(f"{heading},depth,qc\n" + "".join(f"{name},{z},{qc}\n" for name, z, qc in rows))
+    with pytest.raises(gr.InputError, match="Set location"):
+        gr.read_cpt(path)
+    assert gr.read_cpt(path, location=second).cone_resistance.tolist() == [5000, 1000, 1000]
+
+
+@pytest.mark.parametrize("depths", [[1, 2, 3, 4, 3.9, 5, 6, 7], [8, 7, 6, 5, 4, 3, 2, 1], [3, 1, 7, 2, 8, 4, 6, 5]])
+def test_overlapping_pushes_and_unsorted_rows_are_one_sounding(write, depths):
+    cpt = gr.read_cpt(write("depth,qc\n" + "".join(f"{z},5\n" for z in depths)))
+    assert cpt.depth.tolist() == sorted(depths)
+
+
+def ags(group, headings, units, *rows):
+    lines = [f"GROUP,{group}", f"HEADING,{headings}", f"UNIT,{units}", *(f"DATA,{row}" for row in rows)]
+    return "".join('"' + line.replace(",", '","') + '"\n' for line in lines) + "\n"
+
+
+def test_a_fault_in_an_ags_group_stops_only_that_group(write):
+    path = write(ags("PROJ", "PROJ_ID,PROJ_NAME", ",", 'P1,Plot "B works,north') + AGS, "a.ags")
+    assert len(gr.read_cpt(path, location="A").depth) == 4
+    with pytest.raises(gr.InputError, match="not valid AGS4 at line 4"):
+        gr.read_ags_group(path, "PROJ")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [(AGS.replace("SCPT_FRES", "SCPT_RES"), "several columns for 'SCPT_RES'"), ('"**PROJ"\n"*PROJ_ID"\n', "is AGS3")],
+)
+def test_a_repeated_heading_and_ags3_are_named(write, text, message):
+    with pytest.raises(gr.InputError, match=message):
+        gr.read_cpt(write(text, "a.ags"), location="A")
+
+
+def test_each_in_situ_test_counts(write):
+    text = ags("IVAN", "LOCA_ID,IVAN_DPTH,IVAN_IVAN", ",m,kPa", "B1,1.00,4", "B1,3.00,16", "B1,3.00,18", "B2,1.00,6")
+    assert gr.read_lab_values(write(text, "a.ags"), "IVAN_IVAN").tolist() == [4, 16, 18, 6]
+
+
+def test_a_density_becomes_a_unit_weight(write):
+    text = ags("LDEN", "LOCA_ID,SAMP_TOP,LDEN_BDEN", ",m,Mg/m3", "B1,1.00,1.90", "B1,2.00,2.00")
+    values = gr.read_lab_values(write(text, "a.ags"), "LDEN_BDEN")
+    assert values.tolist() == pytest.approx([18.63, 19.61], abs=0.005) and values.attrs["unit"] == "kN/m3"
+
+
+@pytest.mark.parametrize(
+    ("stages", "expected"), [("first", [100, 45]), ("all", [130, 100, 160, 45]), ("mean", [130, 45])]
+)
+def test_stages_of_one_specimen_are_not_averaged_as_a_set_of_specimens_is(write, stages, expected):
+    rows = ["B1,1,2,130", "B1,1,1,100", "B1,1,3,160", "B1,2,1,40", "B1,2,2,50"]
+    text = ags("TRIG", "LOCA_ID,SAMP_TOP,TRIG_TYPE", ",m,", "B1,1,UUM", "B1,2,UU")
+    text += ags("TRIT", "LOCA_ID,SAMP_TOP,TRIT_TESN,TRIT_CU", ",m,,kPa", *rows)
+    assert gr.read_lab_values(write(text, "a.ags"), "TRIT_CU", stages=stages).tolist() == expected

@@ -1,12 +1,12 @@
-"""AGS4 groups as tables, through python-ags4."""
+"""AGS4 groups as tables. Only the group asked for is parsed, so a fault in another one costs nothing."""
 
 import csv
-import io
-import logging
+import re
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from georel.errors import GeorelError, InputError
+from georel.errors import InputError
 from georel.files.numerals import parse
 from georel.files.tables import as_frame
 from georel.files.text import FilePath, decode, read_bytes
@@ -14,8 +14,8 @@ from georel.files.text import FilePath, decode, read_bytes
 if TYPE_CHECKING:
     import pandas as pd
 
-SITE_EXTRA = 'Reading {} needs georel\'s "site" extra: pip install pygef python-ags4'
 NUMERIC_TYPES = ("DP", "SF", "SCI", "U", "XN", "MC")
+GROUP_LINE = re.compile(r'\s*"?GROUP"?\s*,\s*"?\s*(\w+)')
 
 
 def is_ags(source: Any) -> bool:
@@ -24,44 +24,54 @@ def is_ags(source: Any) -> bool:
 
 def read_ags_group(path: FilePath, group: str, *, encoding: str | None = None) -> "pd.DataFrame":
     """One group, as `read_table` would give it: units in the headers, numbers as floats."""
-    try:
-        from python_ags4 import AGS4
-    except ImportError:
-        raise GeorelError(SITE_EXTRA.format("AGS4")) from None
-
     name = Path(path).name
     text, notes = decode(read_bytes(path), name, encoding)
-    logging.getLogger("python_ags4").addHandler(logging.NullHandler())  # its errors are raised as well as logged
-    try:
-        groups, _, _ = AGS4.AGS4_to_dict(_one_line_a_record(text), get_line_numbers=True)
-    except (AGS4.AGS4Error, csv.Error, KeyError, IndexError, UnboundLocalError) as error:
-        raise InputError(f"{name} is not valid AGS4: {error}") from None
-    data = groups.get(group, {})
-    kinds, lines = data.pop("HEADING", []), data.pop("line_number", [])
-    rows = [index for index, kind in enumerate(kinds) if kind == "DATA"]
-    if not rows:
-        raise InputError(f"{name} has no data in an AGS4 group {group}. Its groups are: {', '.join(groups) or 'none'}.")
-    columns = {}
-    for heading, cells in data.items():
-        unit, kind = (cells[kinds.index(row)].strip() if row in kinds else "" for row in ("UNIT", "TYPE"))
-        values: list[Any] = [cells[row].strip() or None for row in rows]
+    lines = re.split(r"\r\n?|\n", text)
+    starts = {i: match[1] for i, line in enumerate(lines) if (match := GROUP_LINE.match(line))}
+    if not starts:
+        if re.search(r'(?m)^\s*"\*\*\w+"', text):
+            raise InputError(f"{name} is AGS3, which is not read. Convert it to AGS4, or save the group as CSV.")
+        raise InputError(f'{name} is not valid AGS4: no line starts with "GROUP" and a comma.')
+    found = [i for i in starts if starts[i] == group]
+    if len(found) > 1:
+        raise InputError(f"{name} is not valid AGS4: group {group} starts at lines {found[0] + 1} and {found[1] + 1}.")
+    first = found[0] + 1 if found else len(lines)
+    records = _records(lines[first : min((i for i in starts if i >= first), default=len(lines))], first, name)
+    data = {line: cells for line, (kind, *cells) in records.items() if kind == "DATA"}
+    if not data:
+        groups = ", ".join(starts.values())
+        raise InputError(f"{name} has no data in an AGS4 group {group}. Its groups are: {groups}.")
+    described = {kind: cells for kind, *cells in records.values()}
+    headings, columns = described["HEADING"], {}
+    for j, heading in enumerate(headings):
+        unit, kind = (described[row][j] if row in described else "" for row in ("UNIT", "TYPE"))
+        values: list[Any] = [cells[j] or None for cells in data.values()]
         if unit or kind.endswith(NUMERIC_TYPES):
             values = [v if not v or "," in v or (number := parse(v, ".")) is None else number for v in values]
-        columns[f"{heading} ({unit})" if unit else heading] = values
-    return as_frame(columns, [lines[row] for row in rows], f"{name} ({group})", notes)
+        repeat = f" #{headings[: j + 1].count(heading)}" if headings.count(heading) > 1 else ""
+        columns[(f"{heading} ({unit})" if unit else heading) + repeat] = values
+    notes += [f"{heading} is repeated; its columns are numbered." for heading, n in Counter(headings).items() if n > 1]
+    return as_frame(columns, list(data), f"{name} ({group})", notes, site_file=True)
 
 
-def _one_line_a_record(text: str) -> io.StringIO:
-    """python-ags4 reads line by line, so a line break inside a quoted remark becomes a space."""
-    cleaned = io.StringIO()
-    writer = csv.writer(cleaned, quoting=csv.QUOTE_ALL, lineterminator="\n")
-    for record in csv.reader(io.StringIO(text, newline=""), skipinitialspace=True):
-        cells = [" ".join(cell.split()) for cell in record]
-        if any(cells) and cells[0] not in ("GROUP", "HEADING", "UNIT", "TYPE", "DATA"):
-            raise csv.Error(f"a line starts with {cells[0][:30]!r}, not GROUP, HEADING, UNIT, TYPE or DATA.")
-        if any(cells):
-            writer.writerow(cells)
-        else:
-            cleaned.write("\n")
-    cleaned.seek(0)
-    return cleaned
+def _records(lines: list[str], offset: int, name: str) -> dict[int, list[str]]:
+    """A group's records by line number. A line break inside a quoted remark becomes a space."""
+    reader = csv.reader((line + "\n" for line in lines), skipinitialspace=True)
+    records: dict[int, list[str]] = {}
+    line, width, seen = offset + 1, 0, set()
+    try:
+        for record in reader:
+            cells = [" ".join(cell.split()) for cell in record]
+            if any(cells):
+                kind = cells[0]
+                if kind not in (("UNIT", "TYPE", "DATA") if records else ("HEADING",)) or kind in seen:
+                    raise csv.Error(f"it starts with {kind[:30]!r}; a group has one HEADING, UNIT and TYPE, then DATA")
+                width = width or max(j for j, cell in enumerate(cells, start=1) if cell)  # a spreadsheet pads rows
+                if len(cells) < width or any(cells[width:]):
+                    raise csv.Error(f"it has {len(cells)} entries, and HEADING has {width}; look for a stray quote")
+                records[line] = cells[:width]
+                seen |= {kind} - {"DATA"}
+            line = offset + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name} is not valid AGS4 at line {line}: {error}.") from None
+    return records

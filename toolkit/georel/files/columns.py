@@ -10,15 +10,15 @@ import numpy as np
 from georel.checks import Array
 from georel.errors import InputError
 from georel.files.numerals import parse, unbounded
+from georel.files.summary_rows import find_summaries
 from georel.files.tables import file_row, read_table
 from georel.files.text import FilePath
-from georel.files.units import UNITS, look_up, split_header, squash
+from georel.files.units import MULTIPLIER, UNITS, look_up, quantity_of, split_header, squash, unit_like
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "FilePath | pd.DataFrame"
-SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|mean|average|avg\.?|st\.? ?dev\.?|합계|평균):?", re.IGNORECASE)
 
 
 class Columns:
@@ -39,10 +39,23 @@ class Columns:
         self.names = {wanted: given for wanted, given in (names or {}).items() if given}
         self.used: set[str] = set()  # the headers read as numbers
         self._asked: set[str] = set()
-        if len(self.table):
-            for label, row in self.table.tail(4).iterrows():
-                if summary := [cell for cell in row if isinstance(cell, str) and SUMMARY_ROW.fullmatch(cell)]:
-                    raise InputError(f"{self.where(label)} is a summary ({summary[0]!r}), not a reading. Remove it.")
+        if self.table.size and not self.table.attrs.get("site_file"):
+            self._leave_out_summaries()
+
+    def _leave_out_summaries(self) -> None:
+        rows = self._file_rows()
+        formulas = np.zeros(len(rows), dtype=bool)
+        if computed := self.table.attrs.get("formula_rows"):
+            formulas = np.isin(rows, computed)
+        summary, notes = find_summaries(self.table, formulas, self.where)
+        self.notes += notes
+        if summary.any():
+            listed = ", ".join(str(rows[i]) for i in np.flatnonzero(summary))
+            self.notes.append(f"Left out row(s) {listed}: a summary of other rows, such as their mean or sum.")
+            self.table = self.table[~summary]
+
+    def _file_rows(self) -> list[Any]:
+        return [file_row(self.table, label) for label in self.table.index]
 
     def where(self, label: Any) -> str:
         return f"{self.file}, row {file_row(self.table, label)}"
@@ -65,19 +78,26 @@ class Columns:
     def find(self, name: str, *aliases: str) -> str | None:
         """The header of the first of these names that is present."""
         self._asked.add(name)
-        for wanted in [self.names[name]] if name in self.names else [name, *aliases]:
-            if wanted in self.table:
-                return wanted
-            keys = squash(wanted), squash(split_header(wanted)[0] if name in self.names else wanted)
-            for key in keys:
-                matches = [h for h in map(str, self.table) if key in (squash(h), squash(split_header(h)[0]))]
-                if len(matches) > 1:
-                    raise InputError(f"{self.file} has several columns for {wanted!r}: {matches}. Name the one meant.")
-                if matches:
-                    return matches[0]
+        for names_of in (lambda header: [header, split_header(header)[0]], self._other_names):
+            for wanted in [self.names[name]] if name in self.names else [name, *aliases]:
+                if wanted in self.table:
+                    return wanted
+                for key in squash(wanted), squash(split_header(wanted)[0] if name in self.names else wanted):
+                    matches = [h for h in map(str, self.table) if key in map(squash, names_of(h))]
+                    if len(matches) > 1:
+                        raise InputError(
+                            f"{self.file} has several columns for {wanted!r}: {matches}. Name the one meant."
+                        )
+                    if matches:
+                        return matches[0]
         if name in self.names:
             raise self.missing(repr(self.names[name]))
         return None
+
+    def _other_names(self, header: str) -> list[str]:
+        """The parts of a header of several rows, and the words before the unit in "measured (kN) Davisson"."""
+        before = re.split(r"[(\[]", header)[:1] if look_up(split_header(header)[1] or "") else []
+        return [*self.table.attrs.get("aliases", {}).get(header, []), *before]
 
     def need(self, name: str, *aliases: str) -> str:
         if (header := self.find(name, *aliases)) is None:
@@ -89,11 +109,14 @@ class Columns:
         return InputError(f"{self.file} has no column {what}. Its columns are {present}. Rename one, or name it.")
 
     def starting(self, *prefixes: str) -> list[str]:
-        return [header for header in map(str, self.table) if squash(header).startswith(prefixes)]
+        names = {header: [header, *self._other_names(header)] for header in map(str, self.table)}
+        return [header for header in names if any(squash(name).startswith(prefixes) for name in names[header])]
 
     def unit(self, name: str, *aliases: str) -> str | None:
         header = self.need(name, *aliases)
         stated, given = split_header(header)[1], split_header(self.names.get(name, ""))[1]
+        if given and not re.search(r"[(\[]", header) and quantity_of(stated) != quantity_of(given):
+            return given  # the m of "Q_m" was no unit
         if stated and given and look_up(stated) and look_up(stated) != look_up(given):
             raise InputError(f"{self.file}: column {header!r} is in {stated}, but was named as being in {given}.")
         return given or stated
@@ -110,11 +133,26 @@ class Columns:
                 f"{self.file}, column {header!r}: {unit!r} is not a known unit of {quantity}. "
                 f"Use one of {', '.join(UNITS[quantity])}."
             )
+        if unit is None:
+            self.refuse_hints(header, quantity, assume or own)
+        if scale := MULTIPLIER.search(header):
+            raise InputError(f"{self.file}, column {header!r}: a factor ({scale[0]}) is not applied. Use a plain unit.")
         if unit is None and quantity != "ratio":
             self.notes.append(f"{header}: no unit given, {assume or own} assumed.")
         elif found[1] != 1:
             self.notes.append(f"{header}: converted from {unit} to {'a fraction' if own == '-' else own}.")
         return self._values(header, blanks) * found[1]
+
+    def refuse_hints(self, header: str, quantity: str, assumed: str) -> None:
+        """A unit is never assumed against something like one in the heading, or in the rows above it."""
+        title = self.table.attrs.get("title", "") if quantity in ("force", "pressure", "length") else ""
+        for place, text in {"its heading": header, "the text above the header": title}.items():
+            for hint in unit_like(text, quantity, heading=text is header):
+                if look_up(hint) != look_up(assumed):
+                    raise InputError(
+                        f"{self.file}, column {header!r}: {place} has {hint!r}, which may be its unit. End the "
+                        f"heading with the unit in brackets, or add it through names, as in '{header} ({assumed})'."
+                    )
 
     def _values(self, header: str, blanks: bool) -> Array:
         import pandas as pd
@@ -155,6 +193,6 @@ class Columns:
         """A DataFrame indexed by the file's row numbers, with the notes in its attrs."""
         import pandas as pd
 
-        result = pd.DataFrame(columns, pd.Index([file_row(self.table, i) for i in self.table.index], name="row"))
+        result = pd.DataFrame(columns, pd.Index(self._file_rows(), name="row"))
         result.attrs = {"file": self.file, "notes": self.finish(), **attrs}
         return result

@@ -1,4 +1,4 @@
-"""Tables with a row for each test: capacities, footings, aggregate piers and laboratory values."""
+"""Tables with a row for each test: capacities, footings and aggregate piers."""
 
 import re
 from collections import Counter
@@ -9,11 +9,11 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import InputError
-from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
+from georel.files.lab_values import read_lab_values as read_lab_values
 from georel.files.load_records import TEST_NAMES
 from georel.files.proof_tests import not_failed
-from georel.files.units import UNITS, look_up, split_header
+from georel.files.units import UNITS, quantity_of, split_header
 from georel.foundations.bearing import THEORIES, bearing_capacity
 
 if TYPE_CHECKING:
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 MEASURED = ("measured", "measured capacity", "qu", "qult", "capacity", "측정", "측정값", "실측")
 FRICTION_ANGLE = ("friction_angle", "phi", "φ", "degree", "내부마찰각")
-AGS_SAMPLE_KEY = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
 
 
 def read_capacity_tests(
@@ -96,14 +95,14 @@ def _shared_quantity(columns: Columns, wanted: list[tuple[str, ...]]) -> str:
         raise InputError(
             f"{columns.file} gives a unit for only some of {list(units)}. Give all or none, as in 'Q (kN)'."
         )
-    return "pressure" if (look_up(columns.unit(*wanted[0]) or "") or ("",))[0] == "pressure" else "force"
+    return "pressure" if quantity_of(columns.unit(*wanted[0])) == "pressure" else "force"
 
 
 def _predictions(columns: Columns, wanted: list[str], quantity: str) -> dict[str, Array]:
     methods: dict[str, Array] = {}
     for name in wanted:
         header = columns.need(name)
-        label = re.sub(r"(?i)^(predicted|calculated)[\s_:-]+", "", split_header(header)[0])
+        label = re.sub(r"(?i)^(predicted|calculated)[\s_:-]+|\s(predicted|calculated)$", "", split_header(header)[0])
         label = header if label in (*methods, "group", "measured", "not_failed") else label
         methods[label] = _positive(columns, header, columns.numbers(name, quantity=quantity, blanks=True))
         if blank := int(np.isnan(methods[label]).sum()):
@@ -173,41 +172,6 @@ def read_pier_tests(source: Source, **options: Any) -> "pd.DataFrame":
             f"{columns.where(columns.table.index[high.argmax()])}: replacement ratio over 1; add (%) to its name."
         )
     return columns.frame(values)
-
-
-def read_lab_values(source: Source, column: str, **options: Any) -> "pd.Series":
-    """One value for each sample, from a table's column or an AGS4 heading such as "SHBG_PHI".
-
-    Rows of one sample (by AGS4's keys, or a table's "sample" column) are averaged, so that specimens do not
-    inflate the count. `attrs["notes"]` says so, and how many blanks were left out.
-    """
-    import pandas as pd
-
-    ags = is_ags(source)
-    columns = Columns(read_ags_group(source, column.upper()[:4], **options)) if ags else Columns(source, **options)
-    columns.names[column] = column
-    unit = columns.unit(column)
-    quantity = (look_up(unit or "-") or ("pressure",))[0]
-    if unit is None:
-        columns.notes.append(f"{columns.need(column)}: no unit given, values used as they are.")
-    elif look_up(unit) is None:
-        raise InputError(
-            f"{columns.file}: the unit {unit!r} of {column} is unknown; see docs/files.md for those known."
-        )
-    values = pd.Series(columns.numbers(column, quantity=quantity, blanks=True), name=column)
-    if blank := int(values.isna().sum()):
-        columns.notes.append(f"Left out {blank} blank row(s).")
-    if ags:
-        key = [header for name in AGS_SAMPLE_KEY if (header := columns.find(name))]
-        samples = [" ".join(map(str, row)) for row in columns.table[key].fillna("").to_numpy()] if key else None
-    else:
-        samples = columns.labels("sample", "sample id", "시료")
-    rows = values.count()
-    values = (values if samples is None else values.groupby(np.array(samples), sort=False).mean()).dropna()
-    if len(values) < rows:
-        columns.notes.append(f"{rows} rows belong to {len(values)} samples; each sample counts once, by its mean.")
-    values.attrs = {"notes": columns.finish(), "unit": next(iter(UNITS[quantity]))}
-    return values
 
 
 def _positive(columns: Columns, header: str, values: Array) -> Array:

@@ -10,11 +10,27 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from georel.errors import InputError
+from georel.files.fixed_width import aligned_rows, looks_aligned
+from georel.files.units import is_unit
 
 # Each row's number as a spreadsheet shows it, and its cells: text (empty for a blank) or a workbook's float.
 Grid: TypeAlias = list[tuple[int, list[Any]]]
 MAX_CELLS = 3_000_000
 MAX_UNPACKED_BYTES = 150_000_000
+AGGREGATE = r"(?i)(SUM|AVE|STDEV|VAR|MEDIAN|MIN|MAX|COUNT|SUBTOTAL|AGGREGATE|GEOMEAN|PERCENTILE|QUARTILE)[\w.]*\("
+
+
+class Merged(str):
+    """A workbook's text that is merged over `width` columns."""
+
+    width = 1
+
+
+class Figure(float):
+    """A workbook's number, with the unit that its format shows, and whether a formula sums up its column."""
+
+    unit: str | None = None
+    sums_column = False
 
 
 def delimited_grid(text: str, name: str, delimiter: str | None = None) -> tuple[Grid, str]:
@@ -32,6 +48,8 @@ def delimited_grid(text: str, name: str, delimiter: str | None = None) -> tuple[
         raise InputError(
             f"{name}, line {reader.line_num}: {error}. Look for an unclosed quote at or before it."
         ) from None
+    if delimiter == " ":
+        rows = aligned_rows(text, rows, name)
     return [(number, row) for number, row in rows if any(row)], delimiter
 
 
@@ -44,6 +62,8 @@ def _reader(text: str, delimiter: str, strict: bool = True) -> Any:
 
 def _detect_delimiter(text: str) -> str:
     """The one that splits most rows into the same number of cells; a comma loses ties, as it may be decimal."""
+    if looks_aligned(text[:100_000]):
+        return " "
     best, best_rows = "", 0
     for delimiter in "\t;|,":
         rows = [row for row in islice(_reader(text[:100_000], delimiter, False), 300) if any(map(str.strip, row))]
@@ -60,16 +80,22 @@ def workbook_grid(content: bytes, name: str, sheet: str | None) -> Grid:
     import openpyxl
 
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_UNPACKED_BYTES:
+        parts = {part.filename: part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()}
+        if "content.xml" in parts or "xl/workbook.bin" in parts:
+            kind = "OpenDocument (.ods)" if "content.xml" in parts else "binary Excel (.xlsb)"
+            raise InputError(f"{name} is in the {kind} format, which is not supported. Save it as xlsx or CSV.")
+        if sum(parts.values()) > MAX_UNPACKED_BYTES:
             raise InputError(f"{name} unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            book, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved) for saved in (True, False)
+            )
             sheets = {page.title: page for page in book.worksheets}
             wanted = [
                 title for title in sheets if sheet is None or title.strip().casefold() == str(sheet).strip().casefold()
             ]
-            grids = {title: grid for title in wanted if (grid := _sheet_grid(sheets[title], name))}
+            grids = {title: grid for title in wanted if (grid := _sheet_grid(sheets[title], formulas[title], name))}
     except InputError:
         raise
     except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
@@ -80,25 +106,58 @@ def workbook_grid(content: bytes, name: str, sheet: str | None) -> Grid:
     return next(iter(grids.values()), [])
 
 
-def _sheet_grid(sheet: Any, name: str) -> Grid:
-    sheet.reset_dimensions()  # some programs write a wrong size, which would cut the sheet short
-    grid, cells = [], 0
-    for number, values in enumerate(sheet.iter_rows(), start=1):
-        _check_size(cells := cells + len(values), name)
-        row = [_shown(cell) for cell in values]
+def _sheet_grid(sheet: Any, formulas: Any, name: str) -> Grid:
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:  # a read-only sheet does not tell of its merged cells
+        xml = source.read()
+    merges = [range_boundaries(cells.decode()) for cells in re.findall(rb'mergeCell ref="(\w+:\w+)"', xml)]
+    widths = {(top, left): right - left + 1 for left, top, right, _ in merges}
+    for page in (sheet, formulas):
+        page.reset_dimensions()  # some programs write a wrong size, which would cut the sheet short
+    written = formulas.iter_rows() if re.search(rb"[<:]f[ >]", xml) else iter(())
+    grid, count = [], 0
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        _check_size(count := count + len(cells), name)
+        row = [_shown(cell) for cell in cells]
+        for j, cell in enumerate(next(written, ())):
+            if _sums_column(cell) and (isinstance(row[j], float) or row[j] == ""):
+                row[j] = Figure("nan" if row[j] == "" else row[j])  # a program may have saved no value
+                row[j].sums_column = True
+        for j, value in enumerate(row):
+            if (number, j + 1) in widths and isinstance(value, str):
+                row[j] = Merged(value)
+                row[j].width = widths[number, j + 1]
         if any(cell != "" for cell in row):
             grid.append((number, row))
     return grid
 
 
+def _sums_column(cell: Any) -> bool:
+    """Whether it is a formula such as =AVERAGE(B2:B11) in column B."""
+    if cell.data_type != "f" or not re.search(AGGREGATE, formula := str(getattr(cell.value, "text", cell.value))):
+        return False
+    letter = cell.column_letter
+    return bool(re.search(rf"(?<![!A-Z]){letter}\d+:{letter}\d+|\(10\d,\w*\[", formula.replace("$", "")))
+
+
 def _shown(cell: Any) -> Any:
-    """A number, unless its format shows it as a bound, such as >2050."""
+    """A cell as its reader sees it: a number format may add a unit, or make it a bound such as >2050."""
     if type(cell.value) not in (int, float):
         return _tidy("" if cell.value is None else str(cell.value))
-    if sign := re.search(r"[<>≤≥≧＞]|(?<=[0#])\W*\+|이상", re.sub(r"\[.*?\]", "", cell.number_format or "")):
+    if cell.number_format in (None, "General"):
+        return float(cell.value)
+    style = re.sub(r"\[.*?\]|[_*].|\\", "", cell.number_format)  # colours, conditions, padding and escapes
+    if sign := re.search(r"[<>≤≥≧＞]|(?<=[0#])\W*\+|이상", style):
+        if re.search(r"\[[<>=]", cell.number_format):
+            return f"{cell.value:g} in the format {cell.number_format}"
         digits = re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell.value:.15g}")  # 1.234 could be read as thousands
         return ("<" if sign[0] in "<≤" else ">") + digits
-    return float(cell.value)
+    figure = Figure(cell.value)
+    words = re.sub(r'^(General|[0#?.,\s])+|"', "", style.partition(";")[0]).strip()
+    if words and words[0] not in "([" and is_unit(words) and not re.search("[0#]%", style):
+        figure.unit = words
+    return figure
 
 
 def _tidy(cell: str) -> str:

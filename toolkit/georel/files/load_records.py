@@ -12,7 +12,7 @@ from georel.errors import InputError
 from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
 from georel.files.text import FilePath
-from georel.files.units import look_up, split_header, squash
+from georel.files.units import quantity_of, split_header, squash
 from georel.foundations.load_test import LoadTest
 
 TEST_NAMES = ("test", "test id", "test name", "시험")
@@ -86,7 +86,7 @@ def _test(columns: Columns, load: Array, settlement: Array, **fields: Any) -> Lo
 
 def _load(columns: Columns, names: tuple[str, ...], usual: str) -> tuple[Array, str]:
     """Loads or pressures, as the header's unit says."""
-    is_pressure = (look_up(columns.unit(*names) or "") or (usual,))[0] == "pressure"
+    is_pressure = (quantity_of(columns.unit(*names)) or usual) == "pressure"
     values = columns.numbers(*names, quantity="pressure" if is_pressure else "force")
     return values, "kPa" if is_pressure else "kN"
 

@@ -18,7 +18,7 @@ PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 def parse(cell: Any, decimal: str) -> float | None:
     """The cell's value with this decimal mark, or None."""
     if isinstance(cell, float):
-        return cell
+        return float(cell)
     if not PATTERNS[decimal].fullmatch(cell):
         return None
     return float(re.sub(rf"[^-+\deE{decimal}]", "", cell.replace("−", "-")).replace(",", "."))

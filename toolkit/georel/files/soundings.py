@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,26 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import GeorelError, InputError
-from georel.files.ags import SITE_EXTRA, is_ags, read_ags_group
+from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
+from georel.files.gef import read_gef
 from georel.files.tables import as_frame
 from georel.files.text import FilePath, decode, read_bytes
 from georel.foundations.cpt import Cpt
+
+DEPTH = ("depth", "SCPT_DPTH", "z", "깊이", "심도")
+NUMBERED = r"[\W_]*(id|no|nr|number|name)?\.?"
+SOUNDING_NAME = re.compile(rf"(?i)(cptu?|sounding|sondering|(bore)?hole|bh|공번|시추공){NUMBERED}")
+PART_NAME = re.compile(
+    rf"(?i)(test|point|probe|site|id|SCPG_TESN|시험(번호|명)?|위치){NUMBERED}"
+)  # or one of its pushes
+BRO_TAGS = {
+    "length": "penetrationLength",
+    "depth": "depth",
+    "qc": "coneResistance",
+    "fs": "localFriction",
+    "inclination": "inclinationResultant",
+}
 
 
 def read_cpt(source: Source, *, location: str | None = None, **options: Any) -> Cpt:
@@ -28,19 +44,69 @@ def read_cpt(source: Source, *, location: str | None = None, **options: Any) -> 
     elif not hasattr(source, "columns") and Path(source).suffix.lower() in (".gef", ".xml"):
         source, options = _dutch_table(source, **options), {}
     columns = Columns(source, names, **options)
-    places = columns.labels("location", "LOCA_ID")
+    places = _places(columns)
     known = list(dict.fromkeys(places or [columns.file]))
+    if location is not None:
+        location = str(location)
     if location not in known and (location is not None or len(known) > 1):
         raise InputError(f"Set location to one of the soundings in {columns.file}: {known}; got {location!r}.")
     if places and location:
-        columns.table = columns.table[[place == location for place in places]]
+        columns = columns.part(np.array(places) == location)
 
-    depth = columns.numbers("depth", "SCPT_DPTH", "z", "깊이", "심도", quantity="length")
+    depth = columns.numbers(*DEPTH, quantity="length")
     cone = columns.numbers("qc", "cone resistance", "SCPT_RES", "qt", quantity="pressure", assume="MPa", blanks=True)
     sleeve, sleeve_names = np.full(len(depth), np.nan), ("fs", "sleeve friction", "SCPT_FRES")
     if columns.find(*sleeve_names):
         sleeve = columns.numbers(*sleeve_names, quantity="pressure", blanks=True)
     return _sounding(location or known[0], depth, cone, sleeve, columns.finish())
+
+
+def _places(columns: Columns) -> list[str] | None:
+    """The sounding of each row: its location, and within that its name or number where several cover one depth."""
+    import pandas as pd
+
+    places = columns.labels("location", "LOCA_ID")
+    depth = pd.to_numeric(columns.table[columns.need(*DEPTH)], errors="coerce").abs().to_numpy(float)
+    names = np.array(places or [""] * len(depth), dtype=object)
+    for place in set(names):
+        rows = (names == place) & ~np.isnan(depth)
+        if (parts := _separate_soundings(columns.table[rows], depth[rows])) is not None:
+            names[rows] = [f"{place} {part}".strip() for part in parts]
+            if np.any(names == place):  # a row without a depth, which is an error
+                columns.part(names == place).numbers(*DEPTH, quantity="length")
+    return names.tolist() if any(names) else None
+
+
+def _separate_soundings(table: Any, depth: Array) -> Array | None:
+    """A name for each row, if the rows are of several soundings. The pushes of one do not repeat its depths."""
+    if len(depth) < 4:
+        return None
+    going = depth if np.median(np.diff(depth)) >= 0 else -depth  # a table may run from the bottom up
+    restarts = np.diff(going) < -0.5 * (going[:-1] - going.min())
+    runs = np.cumsum([1, *restarts])
+    texts = {str(header): _filled_down(table[header]) for header in table}
+    candidates = [labels for header, labels in texts.items() if PART_NAME.fullmatch(header)]
+    if (
+        np.bincount(runs)[1:].min() >= 2 and np.mean(np.diff(going) < 0) <= 1 / 3
+    ):  # else the rows are merely out of order
+        candidates += [labels for labels in texts.values() if np.array_equal(labels[1:] != labels[:-1], restarts)]
+        candidates.append(runs.astype(str))
+    for header, labels in texts.items():
+        if SOUNDING_NAME.fullmatch(header) and 1 < len(set(labels)) <= len(depth) / 2:
+            return labels
+    for labels in candidates:
+        if len(parts := set(labels)) <= len(depth) / 2:
+            spans = sorted((depth[labels == part].min(), depth[labels == part].max()) for part in parts)
+            for (top, base), (next_top, next_base) in pairwise(spans):
+                if min(base, next_base) - next_top > 0.5 * min(base - top, next_base - next_top) > 0:
+                    return labels
+    return None
+
+
+def _filled_down(cells: Any) -> Array:
+    """As text. A name may be written in its first row only."""
+    last = np.maximum.accumulate(np.where(cells.notna(), np.arange(len(cells)), 0))
+    return np.array([str(cell).removesuffix(".0") for cell in cells.to_numpy(object)[last]])
 
 
 def _sounding(name: str, depth: Array, cone: Array, sleeve: Array, notes: list[str]) -> Cpt:
@@ -61,56 +127,51 @@ def _sounding(name: str, depth: Array, cone: Array, sleeve: Array, notes: list[s
 
 
 def _dutch_table(path: FilePath, *, encoding: str | None = None) -> Any:
-    """Voids are handled here, column by column: pygef would interpolate over them or drop the whole row."""
-    try:
-        import pygef
-    except ImportError:
-        raise GeorelError(SITE_EXTRA.format("GEF or BRO-XML")) from None
-
+    """A void costs only its own cell. Without a logged depth, one is derived from the inclination."""
     name, content = Path(path).name, read_bytes(path)
-    gef = name.lower().endswith(".gef")
-    text = decode(content, name, encoding)[0].replace("\r\n", "\n").replace("\r", "\n").lstrip() if gef else ""
-    text = re.sub(r"(?<=[^=\s]) +$", "", text, flags=re.MULTILINE)  # pygef would take them for part of a separator
-    if not gef and content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # pygef takes only UTF-8
-        content = re.sub(r"^<\?xml.*?\?>", "", decode(content, name)[0]).encode()
-    try:
-        data = pygef.read_cpt(
-            io.BytesIO(text.encode() if gef else content),
-            engine="gef" if gef else "xml",
-            replace_column_voids=False,
-            remove_pre_excavated_rows=False,
-        )
-    except Exception as error:  # pygef passes on whatever its parsers raise
-        raise InputError(f"{name} cannot be read as a CPT: {type(error).__name__}: {str(error)[:200]}") from None
-    voids = data.column_void_mapping or {}
-
-    def column(key: str) -> Array:
-        values = (
-            data.data[key].to_numpy().astype(float) if key in data.data.columns else np.full(len(data.data), np.nan)
-        )
-        return np.where(np.abs(values) == abs(voids.get(key, -999999)), np.nan, values)
-
-    # Without a logged depth, pygef derives one from the inclination, voids and all.
-    length = column("penetrationLength")
-    lean = np.cos(np.radians(np.nan_to_num(column("inclinationResultant"))))
-    depth = column("depth") if "depth" in voids or not gef else np.full(len(length), np.nan)
-    if np.isnan(depth).all():
-        depth = length - np.nancumsum(np.diff(length, prepend=length[:1]) * (1 - lean))
-    kept = depth >= (data.predrilled_depth or 0)
-    if gef:
-        records = len(re.findall(r"^\s*[-+.\d]", text.partition("#EOH")[2], re.MULTILINE))
-    else:  # pygef drops the rows with no cone resistance
-        records = content.partition(b"cptResult")[2].partition(b"values>")[2].partition(b"<")[0].count(b";")
+    if name.lower().endswith(".gef"):
+        values, units, drilled = read_gef(decode(content, name, encoding)[0], name)
+        records = len(values["qc"])
+    else:
+        (values, records, drilled), units = _read_bro_xml(content, name), {}
+    void = np.full(len(values["qc"]), np.nan)
+    length, depth = np.abs(values.get("length", void)), np.abs(values.get("depth", void))
+    logged = not np.isnan(depth).all()
+    kept = (np.where(np.isnan(length), depth, length) >= drilled) & ~np.isnan(depth if logged else length)
+    if not logged:
+        lean = np.cos(np.radians(np.nan_to_num(values.get("inclination", void)[kept])))
+        depth[kept] = length[kept] - np.cumsum(np.diff(length[kept], prepend=length[kept][:1]) * (1 - lean))
     notes = []
     if (lost := max(records, len(depth)) - np.sum(kept)) > 0:
         notes.append(f"Left out {lost} row(s) that are incomplete or above the pre-drilled depth.")
-    units = {
-        int(q): unit.strip() for unit, q in re.findall(r"#COLUMNINFO\s*=\s*\d+\s*,([^,]*),.*,\s*(\d+)\s*$", text, re.M)
-    }
     columns = {
-        f"depth ({units.get(1, 'm')})": depth,
-        f"qc ({units.get(2, 'MPa')})": column("coneResistance"),
-        f"fs ({units.get(3, 'MPa')})": column("localFriction"),
+        f"depth ({units.get('depth' if logged else 'length', 'm')})": depth,
+        f"qc ({units.get('qc', 'MPa')})": values["qc"],
+        f"fs ({units.get('fs', 'MPa')})": values.get("fs", void),
     }
     rows = (np.flatnonzero(kept) + 1).tolist()
-    return as_frame({header: values[kept].tolist() for header, values in columns.items()}, rows, name, notes)
+    return as_frame(
+        {header: column[kept].tolist() for header, column in columns.items()}, rows, name, notes, site_file=True
+    )
+
+
+def _read_bro_xml(content: bytes, name: str) -> tuple[dict[str, Array], int, float]:
+    """Values by quantity, how many records there were (pygef drops those without qc), and the pre-drilled depth."""
+    try:
+        import pygef
+    except ImportError:
+        raise GeorelError('Reading BRO-XML needs georel\'s "site" extra: pip install pygef') from None
+
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # pygef takes only UTF-8
+        content = re.sub(r"^<\?xml.*?\?>", "", decode(content, name)[0]).encode()
+    try:
+        cpt = pygef.read_cpt(io.BytesIO(content), engine="xml")
+        values = {
+            key: cpt.data[tag].to_numpy().astype(float) for key, tag in BRO_TAGS.items() if tag in cpt.data.columns
+        }
+    except Exception as error:  # pygef passes on whatever its parsers raise
+        raise InputError(f"{name} is damaged, or is not a CPT in the Dutch register's XML format (BRO).") from error
+    if "qc" not in values:
+        raise InputError(f"{name} has no cone resistance.")
+    records = content.partition(b"cptResult")[2].partition(b"values>")[2].partition(b"<")[0].count(b";")
+    return {key: np.where(v == -999999, np.nan, v) for key, v in values.items()}, records, cpt.predrilled_depth or 0

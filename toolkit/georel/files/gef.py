@@ -1,0 +1,61 @@
+"""The columns of a GEF file's CPT. Only the header lines that the readings depend on are interpreted."""
+
+import re
+
+import numpy as np
+
+from georel.checks import Array
+from georel.errors import InputError
+from georel.files.numerals import parse
+
+QUANTITIES = {1: "length", 2: "qc", 3: "fs", 8: "inclination", 11: "depth"}  # GEF-CPT-Report's quantity numbers
+DEFAULT_VOID = -9999.0
+
+
+def read_gef(text: str, name: str) -> tuple[dict[str, Array], dict[str, str], float]:
+    """Values and units by quantity, NaN for a void and throughout an incomplete row; and the pre-drilled depth."""
+    head, *data = re.split(r"(?im)^\s*#\s*EOH\b.*$", "\n".join(text.splitlines()), maxsplit=1)
+    lines = [(key.upper(), value.strip()) for key, value in re.findall(r"(?m)^\s*#\s*(\w+)\s*=(.*)$", head)]
+
+    def fields(keyword: str) -> list[list[str]]:
+        return [[field.strip() for field in value.split(",")] for key, value in lines if key == keyword]
+
+    def number(field: str, where: str) -> float:
+        if (value := parse(field.replace(",", "."), ".")) is None:
+            raise InputError(f"{name}: {where} has {field[:30]!r} where a number belongs.")
+        return value
+
+    if "BORE" in str(fields("REPORTCODE") + fields("PROCEDURECODE")).upper():
+        raise InputError(f"{name} is a borehole log, not a CPT.")
+    infos = [info for info in fields("COLUMNINFO") if len(info) >= 4]
+    found = [(QUANTITIES.get(int(number(info[-1], "#COLUMNINFO"))), info) for info in infos]
+    wanted = {quantity: info for quantity, info in found if quantity}
+    if not data or "qc" not in wanted or not {"length", "depth"} & set(wanted):
+        raise InputError(f"{name} is not a GEF CPT: it needs #COLUMNINFO for length and cone resistance, and #EOH.")
+    if len(wanted) < sum(quantity is not None for quantity, _ in found):
+        raise InputError(f"{name} has two #COLUMNINFO lines for one quantity. Remove one, or change its last number.")
+    positions = {quantity: int(number(info[0], "#COLUMNINFO")) for quantity, info in wanted.items()}
+    voids = {number(v[0], "#COLUMNVOID"): number(v[1], "#COLUMNVOID") for v in fields("COLUMNVOID") if len(v) > 1}
+    width = max(len(infos), *positions.values())
+
+    body = data[0].replace(dict(lines).get("RECORDSEPARATOR", "")[:1] or "!", "\n")
+    records = [record.strip() for record in body.split("\n") if record.strip()]
+    declared = dict(lines).get("COLUMNSEPARATOR", "")[:1]
+    separator = next((mark for mark in (declared, ";", "\t") if mark and records and mark in records[0]), None)
+    values = {quantity: np.full(len(records), np.nan) for quantity in wanted}
+    for row, record in enumerate(records):
+        cells = [cell.strip() for cell in record.split(separator)]
+        if separator == "\t" and len(record.split()) >= width:  # tabs that only align
+            cells = record.split()
+        if any(parse(cell, ".") is not None for cell in cells[width:]) and "COLUMNTEXT" not in dict(lines):
+            raise InputError(f"{name}: reading {row + 1} has {len(cells)} values, but #COLUMNINFO describes {width}.")
+        for quantity, position in positions.items():
+            if len(cells) >= width and cells[position - 1]:
+                value = number(cells[position - 1], f"reading {row + 1}")
+                if abs(value) != abs(voids.get(position, DEFAULT_VOID)):
+                    values[quantity][row] = value
+    if records and np.isnan(values["qc"]).all():
+        raise InputError(f"{name} has no row with {width} values and a cone resistance. Check #COLUMNSEPARATOR.")
+    units = {quantity: info[1].partition("(")[0].strip() for quantity, info in wanted.items()}  # "m (meter)"
+    drilled = [parse(var[1], ".") for var in fields("MEASUREMENTVAR") if len(var) > 1 and var[0] == "13"]
+    return values, units, abs(next(iter(drilled), None) or 0.0)
