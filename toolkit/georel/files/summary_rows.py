@@ -128,7 +128,7 @@ class _Rows:
                 return "refuse", reason
         if odd and follows and not self.own_name[i:].any():
             return "refuse", "it stands among summary rows"
-        if share == 1 and statistic in STATISTICS and chance < 0.02:
+        if share == 1 and statistic in ("sum", "mean", "standard deviation") and chance < 0.02:
             return "refuse" if chance < 2e-4 or follows else "note", reason
         return "note" if leads and (wording >= SHORT or (wording and odd)) else "keep", label
 
