@@ -80,12 +80,14 @@ def pile_database(rng: np.random.Generator) -> pd.DataFrame:
     capacity = 3000 * size * seen_by_a * seen_by_b * unseen
     a = 3000 * size * seen_by_a / 1.05
     b = 3000 * size ** np.where(clay, 1.6, 1) * seen_by_b / 1.4
+    diameter = np.round(10 * np.sqrt(size)) / 20
     planned = np.where(np.arange(count) % 2, 3000 * size * rng.uniform(0.8, 1.1, count), np.inf)
     return pd.DataFrame(
         {
             "test": [f"synthetic {n}" for n in range(1, count + 1)],
             "group": np.where(clay, "clay", "sand"),
-            "diameter (m)": np.round(10 * np.sqrt(size)) / 20,
+            "diameter (m)": diameter,
+            "stiffness (kN/m)": np.round(3e7 * np.pi * diameter**2 / 4 / 20, -3),  # AE/L of concrete, 20 m long
             "measured (kN)": np.minimum(capacity, planned).round(-1),
             "failed": np.where(capacity <= planned, "yes", "no"),
             "predicted A (kN)": a.round(-1),

@@ -5,7 +5,6 @@ import pandas as pd
 
 import georel as gr
 from measure import print_table
-from notebook_cells import run_notebook
 
 SETS = 1000
 
@@ -22,19 +21,23 @@ def rejections(family, size):
     ]
 
 
-def coverage(notebook, family, size, sets=200):
-    """The truth is the factor that notebook 06 would give with endless tests."""
-    true_phi, held = notebook["phi"](gr.Lognormal(1, cov=0.35)), 0
+def coverage(family, size, proof_load=np.inf, sets=200):
+    """The truth is the factor that endless tests to failure would give."""
+    loads, held = gr.dead_and_live(), []
+    true_phi = gr.calibrate({"R": gr.Resistance(gr.Lognormal(1, cov=0.35))}, loads, 3.0).phi
     for seed in range(sets):
-        measured = gr.random_variable(family, 1, cov=0.35).sample(size, seed=seed + 100)
-        low, high = notebook["interval"](gr.bias_statistics(measured, np.ones(size), seed=seed))
-        held += low <= true_phi <= high
-    return f"{100 * held / sets:.0f}"
+        bias = gr.random_variable(family, 1, cov=0.35).sample(size, seed=seed + 100)
+        if np.sum(bias <= proof_load) >= 5:  # fewer failures are refused
+            measured, not_failed = np.minimum(bias, proof_load), bias > proof_load
+            low, high = gr.calibrate_tests(measured, np.ones(size), loads, 3.0, not_failed, seed).interval
+            held.append(low <= true_phi <= high)
+    return f"{100 * np.mean(held):.0f}"
 
 
 def main():
     rows = [[f, n, *rejections(f, n)] for f in ("normal", "lognormal", "weibull") for n in (10, 20, 30, 100)]
     print_table(["True family", "Values", "Chi-square rejects (%)", "Kolmogorov-Smirnov", "Anderson-Darling"], rows)
-    notebook = run_notebook("06")
-    rows = [[f, *(coverage(notebook, f, n) for n in (10, 30, 100))] for f in ("lognormal", "weibull")]
+    rows = [[f, *(coverage(f, n) for n in (10, 30, 100))] for f in ("lognormal", "weibull")]
+    a_third = gr.Lognormal(1, cov=0.35).ppf(2 / 3)
+    rows.append(["lognormal, a third proof tests", *(coverage("lognormal", n, a_third) for n in (10, 30, 100))])
     print_table(["True family", "Interval on φ holds (%), 10 tests", "30 tests", "100 tests"], rows)
