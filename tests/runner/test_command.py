@@ -1,33 +1,14 @@
+import json
 import re
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from georel.runner.cli import main
+from georel.runner.cli import bundled_notebooks, main
 
-CODE = """
-import os, time
-import georel as gr
-from georel.display import say, show_table
-show_table([{"label": label, "doubled": 2 * cov}], "summary")
-if label == "crash": os._exit(1)
-if label == "slow": time.sleep(60)
-gr.Normal(1, cov=cov)
-say(label)
-"""
 FOLDER = Path("results/small")
-
-
-@pytest.fixture(autouse=True)
-def small_notebook(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    parameters = new_code_cell('cov = 0.1  # scatter (-)\nlabel = ""', metadata={"tags": ["parameters"]})
-    cells = [new_markdown_cell("So $p_f = \\Phi(-\\beta)$."), parameters, new_code_cell(CODE)]
-    kernel = {"name": "python3", "language": "python", "display_name": "Python"}
-    nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), "small.ipynb")
+pytestmark = pytest.mark.usefixtures("small_notebook")
 
 
 def run(*arguments):
@@ -37,7 +18,8 @@ def run(*arguments):
 def test_list_gives_names_defaults_and_meanings(capsys):
     assert main(["list"]) == 0
     text = capsys.readouterr().out
-    assert len(re.findall(r"^0\d_", text, re.MULTILINE)) == 7 and re.search(r"dead_factor = 1.25 +load factor", text)
+    assert re.findall(r"^0\d_.*", text, re.MULTILINE) == [path.stem for path in bundled_notebooks()]
+    assert re.search(r"dead_factor = 1.25 +load factor", text)
 
 
 @pytest.mark.parametrize(
@@ -47,6 +29,16 @@ def test_list_gives_names_defaults_and_meanings(capsys):
         (["-p", "cov", "high"], "cov must be a finite number"),
         (["-f", "absent.yaml"], "absent.yaml"),
         (["99"], "no notebook '99'"),
+        (["--jobs", "0"], "--jobs must be a whole number of at least 1"),
+        (["--sweep", "covv", "[1]"], "Did you mean cov"),
+        (["--sweep", "cov", "0.1"], "needs a list"),
+        (["--sweep", "cov", "[]"], "needs a list"),
+        (["--sweep", "cov", "[1, 2"], "needs a list"),
+        (["--sweep", "cov", "[1, high]"], "cov must be a finite number"),
+        (["--sweep", "cov", "[1, 1.0]"], "1.0 more than once"),
+        (["--sweep", "cov", "[1]", "--sweep", "cov", "[2]"], "twice"),
+        (["--sweep", "cov", "[1]", "-p", "cov", "2"], "both given a value and swept"),
+        (["--sweep", "cov", str(list(range(77))), "--sweep", "label", str(list(range(13)))], "--max-cases 1001"),
     ],
 )
 def test_mistakes_stop_before_anything_runs(capsys, arguments, message):
@@ -54,6 +46,7 @@ def test_mistakes_stop_before_anything_runs(capsys, arguments, message):
     assert re.search(message, capsys.readouterr().err) and not Path("results").exists()
 
 
+@pytest.mark.slow
 def test_the_report_is_offline_and_keeps_text_as_text():
     label = "<script>x</script> \"'\\ $1 모래\nprint(1)"
     assert run("-p", "label", label) == 0
@@ -63,6 +56,7 @@ def test_the_report_is_offline_and_keeps_text_as_text():
     assert pd.read_csv(FOLDER / "summary.csv").label[0] == label
 
 
+@pytest.mark.slow
 def test_a_failure_replaces_the_earlier_result_and_touches_nothing_else(capsys):
     assert run() == 0
     (FOLDER / "notes.csv").write_text("mine")
@@ -83,6 +77,7 @@ def test_a_users_file_with_a_results_name_is_not_overwritten(capsys):
     assert (FOLDER / "report.html").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_failing_cases_do_not_lose_the_others():
     cases = "cov: 0.3\ncases:\n  bad: {cov: -1}\n  dies: {label: crash}\n  stalls: {label: slow}\n  good: {}\n"
     Path("cases.yaml").write_text(cases)
@@ -100,5 +95,24 @@ def test_lab_copies_notebooks_and_keeps_edits(monkeypatch):
     main(["lab", "class"])
     Path("class/00_start_here.ipynb").write_text("edited")
     main(["lab", "class", "--no-browser"])
-    assert len(list(Path("class").iterdir())) == 7 and Path("class/00_start_here.ipynb").read_text() == "edited"
-    assert started[-1][-1] == "--no-browser"
+    assert len(list(Path("class").iterdir())) == len(bundled_notebooks())
+    assert Path("class/00_start_here.ipynb").read_text() == "edited"
+    assert started[-1][-2:] == ["--LabApp.default_url=/lab/tree/00_start_here.ipynb", "--no-browser"]
+
+
+def test_lab_without_solutions_replaces_only_unedited_copies(monkeypatch, capsys):
+    def cells(path):
+        return json.loads(path.read_bytes())["cells"]
+
+    monkeypatch.setattr("georel.runner.cli.open_lab", lambda *_: 0)
+    edited, *others = bundled_notebooks()
+    main(["lab", "class"])
+    mine = edited.read_bytes() + b"\n"
+    Path("class", edited.name).write_bytes(mine)
+    assert main(["lab", "class", "--no-solutions"]) == 0
+    assert f"Kept your {edited.name}, which still has solutions" in capsys.readouterr().out
+    main(["lab", "class"])  # opening the handouts again must not put the solutions back
+    assert Path("class", edited.name).read_bytes() == mine
+    for path in others:
+        kept = [cell for cell in cells(path) if "solution" not in cell["metadata"].get("tags", [])]
+        assert cells(Path("class", path.name)) == kept != cells(path)

@@ -4,19 +4,18 @@ import argparse
 import io
 import os
 import re
-import shutil
-import subprocess
 import sys
-import time
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from georel import checks
 from georel.errors import GeorelError, InputError
 from georel.files.bundled import bundled_folder
-from georel.runner.parameters import converted, declared_parameters, read_cases, unknown_name
+from georel.runner.lab import copy_notebooks, open_lab
+from georel.runner.parameters import declared_parameters
+from georel.runner.plan import MAX_CASES, plan
+from georel.runner.provenance import DEFAULT_TIMEOUT
 
 PAPERS = ("01", "02", "03", "04", "05")
 
@@ -26,13 +25,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)  # a legacy console has no β
+    # nbformat's validator would take 1.6 s to load this optional grammar of web addresses, and never use it.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     parser = _parser()
     options, extra = parser.parse_known_args(arguments)
     if extra and options.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     try:
         if options.command == "lab":
-            return _lab(options.folder, extra)
+            copy_notebooks(bundled_notebooks(), options.folder, solutions=not options.no_solutions)
+            return open_lab(options.folder, find_notebook("00").name, extra)
         return _list(options.notebooks) if options.command == "list" else _run(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -58,9 +60,19 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("-f", "--file", type=Path, help="YAML file of parameters or cases; -p overrides it")
     run.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
-    run.add_argument("--timeout", type=int, default=600, metavar="SECONDS", help="for each cell (default: 600)")
+    run.add_argument(
+        "--timeout", type=int, default=DEFAULT_TIMEOUT, metavar="SECONDS", help="for each cell (default: %(default)s)"
+    )
+    run.add_argument(
+        "--sweep", nargs=2, action="append", default=[], metavar=("NAME", "LIST"), help='try each of "[1, 2, 3]"'
+    )
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    run.add_argument("--jobs", type=int, default=cores, metavar="N", help="cases at a time (default: the cores)")
+    run.add_argument("--resume", action="store_true", help="skip the cases that are finished and unchanged")
+    run.add_argument("--max-cases", type=int, default=MAX_CASES, metavar="N", help="in a sweep (default: %(default)s)")
     lab = commands.add_parser("lab", help="copy the notebooks to a folder and open JupyterLab, with any other options")
     lab.add_argument("folder", nargs="?", type=Path, default=Path("georel-notebooks"), metavar="DIR")
+    lab.add_argument("--no-solutions", action="store_true", help="leave the solutions out of the copies, to hand out")
     return parser
 
 
@@ -86,72 +98,14 @@ def _list(names: list[str]) -> int:
     return 0
 
 
-def _plan(options: argparse.Namespace) -> list[Any]:
-    """The jobs, with every parameter checked. A name goes to each chosen notebook that has it."""
-    from georel.runner.execute import Job
-
-    paths = list(dict.fromkeys(find_notebook(name) for name in options.notebooks or PAPERS))
-    declared = {path.stem: declared_parameters(path) for path in paths}
-    if len(declared) < len(paths):
-        raise InputError("Two of these notebooks have the same name. Run them separately, each with its own --out.")
-    jobs = []
-    for case, values in (read_cases(options.file) if options.file else {"": {}}).items():
-        values = values | dict(options.parameter)
-        for name in values:
-            if not any(name in parameters for parameters in declared.values()):
-                raise unknown_name(name, declared)
-        for path in paths:
-            own = declared[path.stem]
-            given = {name: converted(name, value, own[name].default) for name, value in values.items() if name in own}
-            jobs.append(Job(path, case, given, options.out / path.stem / case))
-    return jobs
-
-
 def _run(options: argparse.Namespace) -> int:
-    from georel.runner.execute import run_job
-    from georel.runner.overview import OVERVIEW_FILES, outcome, write_overview
-    from georel.runner.results_folder import ResultsFolder
+    timeout, workers = checks.count("--timeout", options.timeout), checks.count("--jobs", options.jobs)
+    max_cases, sweeps = checks.count("--max-cases", options.max_cases), dict(options.sweep)
+    if len(sweeps) < len(options.sweep):
+        raise InputError("--sweep names one parameter twice. Put all its values in one list.")
+    paths = list(dict.fromkeys(find_notebook(name) for name in options.notebooks or PAPERS))
+    jobs = plan(paths, options.file, dict(options.parameter), sweeps, options.out, max_cases)
 
-    timeout, jobs = checks.count("--timeout", options.timeout), _plan(options)
-    ResultsFolder(options.out).check_free(*OVERVIEW_FILES)
-    folders = {options.out}
-    for job in jobs:
-        ResultsFolder(job.folder).check_free(job.notebook.name, "report.html", "scorecard.csv")
-        if job.notebook.resolve().is_relative_to((options.out / job.notebook.stem).resolve()):
-            raise InputError(f"{job.notebook} lies in the folder that its results would replace. Choose another --out.")
-        folders |= {job.folder, options.out / job.notebook.stem}
-    options.out.mkdir(parents=True, exist_ok=True)
-    for folder in sorted(folders):
-        for kept in ResultsFolder(folder).clear():
-            print(f"Kept an earlier result that you had edited as {kept}")
+    from georel.runner.batch import run_batch  # slow to import, so a mistake is reported first
 
-    runs = []
-    for number, job in enumerate(jobs, start=1):
-        print(f"[{number}/{len(jobs)}] {job.label} ... ", end="", flush=True)
-        started = time.monotonic()
-        try:
-            failure = run_job(job, timeout)
-        except (GeorelError, OSError) as error:
-            failure = str(error)
-        runs.append((job, failure))
-        print(f"{'failed' if failure else outcome(job, failure)} ({time.monotonic() - started:.0f} s)")
-        if failure:
-            given = ", ".join(f"{name} = {value!r}" for name, value in job.parameters.items()) or "the defaults"
-            where = f"It ran with {given}. The partly run notebook is in {job.folder}"
-            print(f"georel: {job.label}: {failure}\n  {where}", file=sys.stderr)
-    write_overview(options.out, runs)
-    print(f"Open {options.out / 'index.html'}")
-    return int(any(failure for _, failure in runs))
-
-
-def _lab(folder: Path, jupyter_options: list[str]) -> int:
-    folder.mkdir(parents=True, exist_ok=True)
-    for path in bundled_notebooks():
-        if not (folder / path.name).exists():
-            shutil.copyfile(path, folder / path.name)
-        elif (folder / path.name).read_bytes() != path.read_bytes():
-            print(f"Kept your {path.name}; rename or delete it to get a fresh copy.")
-    command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}", *jupyter_options]
-    if os.name == "posix":
-        os.execv(sys.executable, command)  # so that Ctrl+C and signals reach Jupyter itself
-    return subprocess.call(command)
+    return 0 if run_batch(jobs, options.out, workers=workers, timeout=timeout, resume=options.resume) else 1

@@ -1,34 +1,32 @@
 """One headless run of one notebook."""
 
+import asyncio
 import logging
 import os
 import re
+import sys
 import tempfile
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from papermill.execute import ERROR_MARKER_TAG
 
 from georel.display.output import OUTPUT_VARIABLE
 from georel.display.widgets import WIDGET_VIEW
+from georel.runner import kernel
+from georel.runner.parameters import load_notebook, tagged
+from georel.runner.plan import Job
+from georel.runner.provenance import fingerprint, header_html, opened_files
 from georel.runner.report import report_html
 from georel.runner.results_folder import ResultsFolder
 
-
-@dataclass(frozen=True)
-class Job:
-    notebook: Path
-    case: str
-    parameters: dict[str, Any]
-    folder: Path
-
-    @property
-    def label(self) -> str:
-        return f"{self.notebook.stem} [{self.case}]" if self.case else self.notebook.stem
+# Sums depend on the number of threads, so it must not follow --jobs. More would also fight over the cores.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class _OwnKernelSpecs(KernelSpecManager):
@@ -47,43 +45,95 @@ class OwnKernel(AsyncKernelManager):
         super().__init__(**options, kernel_spec_manager=_OwnKernelSpecs())
 
 
+class JobKernel(OwnKernel):
+    """Each job makes a subclass with its own scratch folder, since papermill takes a class and not an object."""
+
+    scratch: ClassVar[Path]
+    running: ClassVar[dict[Path, "JobKernel"]] = {}
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        self.running[self.scratch] = self
+        if os.name == "posix" and len(bytes(self.scratch)) < 90:  # the limit of a socket's path
+            self.transport, self.ip = "ipc", str(self.scratch / "s")  # kernels that start together can clash on a port
+            self.cache_ports = False
+        environment = ONE_THREAD | dict(os.environ) | {OUTPUT_VARIABLE: str(self.scratch / "out")}
+        await super().start_kernel(**options, env=environment)
+
+    def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
+        script = [sys.executable, kernel.__file__, str(self.scratch)]
+        return [*script, "-f", self.connection_file, "--log-level=CRITICAL", *(extra_arguments or [])]
+
+    @classmethod
+    def kill_all(cls) -> None:
+        for manager in list(cls.running.values()):
+            if manager.provisioner:
+                with suppress(OSError):
+                    asyncio.run(manager.provisioner.kill())
+
+
 def run_job(job: Job, timeout: int) -> str:
     """Run it in the current directory, so that relative paths are the user's. Returns why it failed, or ""."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported once, briefly
-    with tempfile.TemporaryDirectory() as name:
-        staging = Path(name)
-        executed, failure = staging / job.notebook.name, ""
-        os.environ[OUTPUT_VARIABLE] = name
-        try:
-            papermill.execute_notebook(
-                job.notebook,
-                executed,
-                parameters=job.parameters,
-                kernel_name="python3",
-                kernel_manager_class=OwnKernel,
-                progress_bar=False,
-                request_save_on_cell_execute=False,
-                execution_timeout=timeout,
-            )
-        except papermill.PapermillExecutionError as error:
-            kind = "" if error.ename in ("InputError", "ConvergenceError", "GeorelError") else f"{error.ename}: "
-            failure = f"cell {error.exec_count}: {kind}{error.evalue}"
-        except TimeoutError:
-            failure = f"a cell ran for over {timeout} s; raise --timeout."
-        except RuntimeError as error:  # the kernel died or never started
-            failure = str(error)
-        finally:
-            del os.environ[OUTPUT_VARIABLE]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        scratch, staging = Path(name), Path(name) / "out"
+        staging.mkdir()
+        run = {"fingerprint": fingerprint(job)}
+        notebook, failure = _executed(job, timeout, scratch)
+        nbformat.write(without_widgets(notebook), staging / job.notebook.name)
         if failure:
             for table in staging.glob("*.csv"):  # half a set of tables would pass for a result
                 table.unlink()
-        if executed.exists():
-            notebook = without_widgets(nbformat.read(executed, as_version=4))
-            nbformat.write(notebook, executed)
-            if not failure:
-                (staging / "report.html").write_text(report_html(notebook, job.label), encoding="utf-8")
-        ResultsFolder(job.folder).take(staging)
+        else:
+            run["opened_files"] = opened_files(scratch)
+            report = report_html(notebook, job.label, header_html(job, run, timeout))
+            (staging / "report.html").write_text(report, encoding="utf-8", errors="backslashreplace")
+        ResultsFolder(job.folder).take(staging, None if failure else run)
     return re.sub(r"\x1b\[[\d;]*m", "", failure)
+
+
+def _executed(job: Job, timeout: int, scratch: Path) -> tuple[Any, str]:
+    """The notebook as far as it ran, and why it stopped early, if it did."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported once, briefly
+    source = load_notebook(job.notebook)
+    source.cells = [cell for cell in source.cells if not tagged(cell, "injected-parameters")]
+    source.metadata.pop("papermill", None)
+    for cell in source.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+    copies, failure = [source], ""
+    try:
+        papermill.execute_notebook(
+            source,  # not its path, which papermill would take for a template
+            None,
+            parameters=job.parameters,
+            kernel_name="python3",
+            language="python",
+            kernel_manager_class=type("Kernel", (JobKernel,), {"scratch": scratch}),
+            progress_bar=False,
+            execution_timeout=timeout,
+            iopub_timeout=60,  # outputs lag on a busy machine
+            on_notebook_start=lambda notebook: copies.append(notebook),  # papermill returns nothing if it fails
+        )
+    except papermill.PapermillExecutionError as error:
+        kind = "" if error.ename in ("InputError", "ConvergenceError", "GeorelError") else f"{error.ename}: "
+        failure = f"cell {error.exec_count}: {kind}{error.evalue}"
+    except TimeoutError:
+        failure = f"a cell ran for over {timeout} s; raise --timeout."
+    except RuntimeError as error:  # the kernel died or never started
+        failure = str(error)
+    finally:
+        JobKernel.running.pop(scratch, None)
+    notebook = copies[-1]
+    notebook.metadata.setdefault("papermill", {}).update(
+        input_path=str(job.notebook), output_path=str(job.folder / job.notebook.name)
+    )
+    for cell in notebook.cells:
+        if not failure and cell.metadata.papermill.exception:  # papermill lets sys.exit(0) pass
+            failure = f"cell {cell.execution_count} called sys.exit, so the notebook did not run to its end."
+    if failure and not (notebook.cells and tagged(notebook.cells[0], ERROR_MARKER_TAG)):
+        note = nbformat.v4.new_markdown_cell(f"**Stopped early:** {failure}", metadata={"tags": [ERROR_MARKER_TAG]})
+        notebook = nbformat.v4.upgrade(notebook)  # gives every cell an id, as the note has
+        notebook.cells.insert(0, note)
+    return notebook, failure
 
 
 def without_widgets(notebook: Any) -> Any:

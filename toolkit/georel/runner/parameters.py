@@ -2,13 +2,15 @@
 
 import ast
 import difflib
+import json
 import math
 import re
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import yaml
 
 from georel.errors import InputError
@@ -33,24 +35,36 @@ class Parameter:
 
 
 def load_notebook(path: Path) -> Any:
+    import nbformat  # slow to import, and a notebook that converts its own parameters has no need of it
+
     try:
         return nbformat.read(path, as_version=4)
-    except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
+    except (OSError, ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
         raise InputError(f"{path} is not a readable notebook: {str(error)[:200]}") from None
+
+
+def tagged(cell: Any, tag: str) -> bool:
+    return tag in cell.get("metadata", {}).get("tags", [])
+
+
+def _parameter_sources(path: Path) -> list[str]:
+    try:
+        cells = json.loads(path.read_bytes())["cells"]
+        return ["".join(cell["source"]) for cell in cells if tagged(cell, "parameters")]
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):  # nbformat reads older formats, or says why not
+        return [cell.source for cell in load_notebook(path).cells if tagged(cell, "parameters")]
 
 
 def declared_parameters(path: Path) -> dict[str, Parameter]:
     """The literals assigned in the cell tagged `parameters`, each with the comment on its line."""
     parameters = {}
-    for cell in load_notebook(path).cells:
-        if "parameters" not in cell.metadata.get("tags", []):
-            continue
+    for source in _parameter_sources(path):
         try:
-            for node in ast.parse(cell.source).body:
+            for node in ast.parse(source).body:
                 if not isinstance(node, ast.Assign | ast.AnnAssign) or node.value is None:
                     raise ValueError(f"line {node.lineno} is not an assignment")
                 name = ast.unparse(node.targets[0] if isinstance(node, ast.Assign) else node.target)
-                line = cell.source.splitlines()[(node.end_lineno or node.lineno) - 1].encode()
+                line = source.splitlines()[(node.end_lineno or node.lineno) - 1].encode()
                 parameters[name] = Parameter(
                     ast.literal_eval(node.value), line[node.end_col_offset :].decode().strip(" #")
                 )
@@ -73,6 +87,26 @@ def converted(name: str, value: Any, default: Any) -> Any:
     except (ValueError, TypeError, yaml.YAMLError):
         wanted = KINDS.get(type(default), "a plain value")
         raise InputError(f"Parameter {name} must be {wanted} (its default is {default!r}), got {value!r}.") from None
+
+
+def swept_values(name: str, listed: Any, default: Any) -> list[Any]:
+    """The values of one swept parameter, from a list or its text."""
+    with suppress(yaml.YAMLError):
+        listed = _parse_yaml(listed) if isinstance(listed, str) else listed
+    if not isinstance(listed, list) or not listed:
+        raise InputError(f'A sweep of {name} needs a list of one or more values, such as "[1, 2]"; got {listed!r}.')
+    values = [converted(name, item, default) for item in listed]
+    if repeated := [text for text, times in Counter(map(repr, values)).items() if times > 1]:
+        raise InputError(f"The sweep of {name} has the value {repeated[0]} more than once.")
+    return values
+
+
+def as_argument(value: Any, *, quoted: bool = False) -> str:
+    """The text that gives this value after -p NAME. If `quoted`, text is put in quotes where YAML needs them."""
+    if isinstance(value, str) and not quoted:
+        return value
+    text = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=math.inf)
+    return text.strip()[1:-1]
 
 
 def _as_type_of(value: Any, default: Any) -> Any:

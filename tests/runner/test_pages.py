@@ -1,0 +1,118 @@
+"""The report and the index, made without a kernel."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from georel.display import sweep_plot
+from georel.display.output import table_html
+from georel.runner.overview import write_overview
+from georel.runner.plan import Job
+from georel.runner.report import report_html
+from georel.runner.results_folder import ResultsFolder
+
+
+def body(*cells):
+    return report_html(new_notebook(cells=list(cells)), "title").split("<body>")[1]
+
+
+@pytest.mark.parametrize("gap", ["", "\n", "\n\n"])
+def test_details_in_markdown_fold_and_other_html_stays_text(gap):
+    source = f"Try.\n\n<details><summary>Hint <i></summary>{gap}Use **it** <script>{gap}</details>\n\nAfter."
+    html = body(new_markdown_cell(source))
+    assert re.search(
+        r"<details><summary>Hint &lt;i&gt;</summary><p>Use <strong>it.*&lt;script&gt;</p>\s*</details>", html
+    )
+
+
+def test_a_fold_quoted_in_code_is_text_and_none_outlasts_its_cell():
+    html = body(new_markdown_cell("</details>\n\n<details><summary>S</summary>\n\n```python\nx = '</details>'\n```"))
+    assert html.count("<details>") == html.count("</details>") == 1 and html.count("&lt;/details&gt;") == 2
+    assert html.index("</pre>") < html.index("</details>")
+
+
+def test_exercises_and_hidden_code_are_left_out_but_not_hidden_codes_results():
+    def cell(name, **metadata):
+        return new_code_cell(f"{name}_code", metadata=metadata, outputs=[new_output("stream", text=f"{name}_result")])
+
+    html = body(cell("starter", tags=["exercise"]), cell("drawing", jupyter={"source_hidden": True}), cell("model"))
+    assert re.findall(r"\w+_(?:code|result)", html) == ["drawing_result", "model_code", "model_result"]
+
+
+@pytest.fixture
+def finished(tmp_path):
+    def job(case, parameters, swept=(), notebook="n", **tables):
+        staging = tmp_path / f"staging-{notebook}-{case}"
+        staging.mkdir()
+        for name, text in tables.items():
+            (staging / f"{name}.csv").write_text(text, encoding="utf-8")
+        ResultsFolder(tmp_path / notebook / case).take(staging)
+        return Job(Path(f"{notebook}.ipynb"), case, parameters, tmp_path / notebook / case, swept), ""
+
+    return job
+
+
+def test_results_keep_a_shared_column_and_the_case_and_parameter_get_their_own(finished, tmp_path):
+    run = finished("north", {"tests": "n.csv", "status": "wet"}, summary="case,tests,case_name\nsand,40,mine\n")
+    write_overview(tmp_path, [run])
+    (row,) = pd.read_csv(tmp_path / "cases.csv").to_dict("records")
+    assert list(row.items()) == [
+        *{"notebook": "n", "case": "sand", "status": "wet", "tests": 40, "case_name": "mine"}.items(),
+        *{"case_name_": "north", "run_status": "ok", "parameter_tests": "n.csv"}.items(),
+    ]
+
+
+def test_scorecards_with_and_without_later_columns_merge(finished, tmp_path):
+    old = finished("", {}, notebook="old", scorecard="source,verdict,note\nT1,reproduced,\n")
+    new = finished(
+        "", {}, notebook="new", scorecard="source,verdict,note,evidence\nT2,differs,why,stated\n", summary="\n"
+    )
+    write_overview(tmp_path, [old, new])
+    assert (tmp_path / "scorecard.csv").read_text().splitlines() == [
+        "notebook,case,source,verdict,note,evidence",
+        "old,,T1,reproduced,,",
+        "new,,T2,differs,why,stated",
+    ]
+
+
+def test_the_index_opens_with_each_result_against_each_swept_parameter(finished, tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr(sweep_plot, "png", lambda fig: figures.append(fig) or b"")
+    runs = [
+        finished(f"{soil}{x}", {"soil": soil, "x": x}, ("soil", "x"), summary=f"site,y\ngood,{k * x}\npoor,{-k * x}\n")
+        for soil, k in (("clay", 1), ("<b>", 10))
+        for x in (3.0, 1.0, 2.0)
+    ]
+    write_overview(tmp_path, runs)
+    by_x, by_soil = figures
+    labels = [text.get_text() for text in by_x.legends[0].texts]
+    lines = dict(zip(labels, (line.get_xydata().tolist() for line in by_x.axes[0].lines), strict=True))
+    assert len(lines) == 4 and lines["poor; soil = <b>"] == [[1, -10], [2, -20], [3, -30]]
+    assert [text.get_text() for text in by_soil.axes[0].get_xticklabels()] == ["clay", "<b>"]
+    index = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert index.index("<img") < index.index("<table") < index.index("<ul>") and "<b>" not in index
+
+
+@pytest.mark.slow
+def test_wide_tables_and_long_lines_fit_the_screen_and_an_a4_page_in_chromium(finished, tmp_path):
+    playwright = pytest.importorskip("playwright.sync_api")
+    wide = pd.DataFrame([{f"column {n}": -0.0001234 for n in range(12)} | {"file": "x" * 150, "note": "word " * 60}])
+    outputs = [new_output("display_data", {"text/html": table_html(wide)}), new_output("stream", text="y" * 400)]
+    report = report_html(new_notebook(cells=[new_code_cell("x", outputs=outputs)]), "title")
+    summary = pd.DataFrame([{f"column {n}": -0.0001234 for n in range(30)}]).to_csv(index=False)
+    write_overview(tmp_path, [finished(f"c{x}", {"x": x}, ("x",), summary=summary) for x in (1, 2)])
+    with playwright.sync_playwright() as driver:
+        names = ["chromium", "chromium-browser", "google-chrome", driver.chromium.executable_path]
+        path = next(filter(None, map(shutil.which, names)), None) or pytest.skip("there is no Chromium")
+        page = driver.chromium.launch(executable_path=path, args=["--disable-background-networking"]).new_page()
+        for html in (report, (tmp_path / "index.html").read_text(encoding="utf-8")):
+            for media, width in (("screen", 1024), ("print", 680)):
+                page.set_viewport_size({"width": width, "height": 800})
+                page.emulate_media(media=media)
+                page.set_content(html)
+                right_edge = "all => Math.max(...all.map(e => e.getBoundingClientRect().x + e.scrollWidth))"
+                assert page.eval_on_selector_all("table, pre, img", right_edge) <= width

@@ -1,0 +1,83 @@
+"""A notebook's summary table, plotted against the parameters of a sweep."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from georel.display.style import COLOURS, DASHES, MARKERS, as_text, figure, png
+
+MAX_PANELS = 12
+MAX_NAMED_LINES = 21
+
+
+class Case(NamedTuple):
+    point: dict[str, Any]  # the value of each swept parameter: a number or text
+    summary: pd.DataFrame  # as text
+
+
+def sweep_figures(cases: list[Case]) -> Iterator[tuple[bytes, str]]:
+    """An image and its caption for each swept parameter, with a panel for each numeric column of the summary."""
+    table = pd.concat([case.summary for case in cases], ignore_index=True)
+    numbers = table.apply(pd.to_numeric, errors="coerce").replace([np.inf, -np.inf], np.nan).dropna(axis=1, how="all")
+    points = pd.DataFrame([case.point for case in cases for _ in range(len(case.summary))])
+    row_names = [""] * len(table)
+    if len(table) > len(cases):
+        row_names = [name for case in cases for name in _row_names(case.summary, numbers.columns)]
+    varied = [name for name in points if points[name].nunique() > 1]
+    for name in sorted(varied or points, key=lambda name: not pd.api.types.is_numeric_dtype(points[name])):
+        others = [other for other in varied if other != name]
+        lines: dict[str, list[int]] = {}
+        for row, row_name in enumerate(row_names):
+            label = [row_name, *(f"{other} = {points[other][row]}" for other in others)]
+            lines.setdefault("; ".join(filter(None, label)), []).append(row)
+        caption = f"The summary against {name}."
+        if len(lines) > MAX_NAMED_LINES:
+            caption += f" The {len(lines)} series are too many to name; the table tells them apart."
+        if numbers.shape[1] > MAX_PANELS:
+            caption += f" Only its first {MAX_PANELS} columns are drawn."
+        if numbers.shape[1]:
+            yield _drawn(points[name], numbers.iloc[:, :MAX_PANELS], lines), caption
+
+
+def _row_names(summary: pd.DataFrame, numeric: pd.Index) -> list[str]:
+    first = summary.iloc[:, 0]
+    if first.name not in numeric and first.is_unique:
+        return list(first)
+    return [f"row {number}" for number in range(1, len(summary) + 1)]
+
+
+def _drawn(x: pd.Series, numbers: pd.DataFrame, lines: dict[str, list[int]]) -> bytes:
+    panels, continuous = numbers.shape[1], pd.api.types.is_numeric_dtype(x)
+    columns = 2 if panels == 4 else min(panels, 3)
+    rows, named = math.ceil(panels / columns), len(lines) <= MAX_NAMED_LINES
+    legend_rows = math.ceil(len(lines) / columns) if named else 0
+    fig, _ = figure(columns, rows=rows, height=2.5 + 0.22 * legend_rows / rows)
+    places, categories = (x.to_numpy(), []) if continuous else pd.factorize(x.astype(str))
+    for ax, column in zip(fig.axes, numbers, strict=False):
+        for number, members in enumerate(lines.values()):
+            members = sorted(members, key=places.__getitem__)
+            lap, turn = divmod(number, len(COLOURS)) if named else (0, 0)
+            look = {
+                "color": COLOURS[turn],
+                "marker": MARKERS[(turn + lap) % len(MARKERS)],
+                "alpha": 1 if named else 0.3,
+            }
+            ax.plot(places[members], numbers[column][members], ls=DASHES[lap] if continuous else "", **look)
+        ax.set(xlabel=as_text(x.name), ylabel=as_text(column))
+        if not continuous:
+            ticks = [as_text(text if len(text) < 25 else f"…{text[-22:]}") for text in categories]
+            slant = {"rotation": 30, "ha": "right"} if sum(map(len, ticks)) > 25 else {}
+            ax.set_xticks(range(len(ticks)), ticks, **slant)
+            ax.set_xlim(-0.5, len(ticks) - 0.5)
+        elif x.max() >= 100 * x.min() > 0:
+            ax.set_xscale("log")
+        if numbers[column].max() >= 100 * numbers[column].min() > 0:
+            ax.set_yscale("log")
+    if named and any(lines):
+        fig.legend(fig.axes[0].lines, [as_text(label) for label in lines], loc="outside upper center", ncols=columns)
+    for ax in fig.axes[panels:]:
+        ax.remove()
+    return png(fig)

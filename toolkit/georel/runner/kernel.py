@@ -1,0 +1,65 @@
+"""The kernel of a headless run: IPython's, noting the checksum of each input file as the notebook opens it.
+
+It runs as a script, whose first argument is a scratch folder for the notes.
+"""
+
+import hashlib
+import importlib.util
+import json
+import os
+import site
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+NOTES = "inputs.jsonl"
+PACKAGE = Path(__file__).resolve().parents[1]
+SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/share", "/usr/lib", "/System", "/Library")
+FONTS = ("*.tt[fc]", "*.otf", "*.afm", "fontlist-*.json")
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def note_inputs(scratch: Path) -> None:
+    """An input is a file that the notebook reads and has not written, other than software and its settings."""
+    software = [sys.prefix, sys.base_prefix, site.getusersitepackages(), PACKAGE, scratch, *SYSTEM_FOLDERS]
+    ignored = tuple(os.path.join(os.path.realpath(folder), "") for folder in software)
+    start = Path.cwd()
+    ignored = tuple(folder for folder in ignored if not start.is_relative_to(folder))  # as with `python -m venv .`
+    seen = set()
+
+    def on_event(event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or isinstance(arguments[0], int):
+            return
+        with suppress(OSError, ValueError):  # the notebook's own call will say what is wrong
+            name = os.fsdecode(arguments[0])
+            if "site-packages" in name and not name.startswith(str(PACKAGE / "data")):
+                return
+            path = Path(importlib.util.source_from_cache(name) if name.endswith(".pyc") else name).resolve()
+            if path in seen:
+                return
+            seen.add(path)
+            hidden = any(part.startswith(".") and part not in start.parts for part in path.parts)
+            foreign = hidden or str(path).startswith(ignored) or any(map(path.match, FONTS))
+            written = arguments[2] & (os.O_WRONLY | os.O_TRUNC)
+            if (path.is_relative_to(PACKAGE / "data") or not foreign) and not written and path.is_file():
+                with (scratch / NOTES).open("a", encoding="utf-8") as notes:
+                    print(json.dumps([str(path), digest(path)]), file=notes)
+
+    sys.addaudithook(on_event)
+
+
+if __name__ == "__main__":
+    del sys.path[0]  # this folder; IPython puts the working directory in its place
+    from ipykernel.kernelapp import IPKernelApp
+
+    scratch_folder = Path(sys.argv.pop(1))
+    app: Any = IPKernelApp.instance()
+    app.initialize()
+    app.shell.ask_exit = sys.exit  # exit() would let the next cells race the kernel's end
+    note_inputs(scratch_folder)
+    app.start()
