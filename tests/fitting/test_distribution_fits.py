@@ -85,3 +85,16 @@ def test_tail_fit_matches_scipys_censored_fit(family):
 def test_bad_samples_are_named(sample, message):
     with pytest.raises(gr.InputError, match=message):
         gr.fit_distributions(sample)
+
+
+def test_masked_values_are_left_out_of_a_fit_and_missing_where_rows_must_pair():
+    values = np.ma.masked_greater([0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 0.95, 1.15, 999], 100)
+    assert gr.fit_distributions(values, families=["normal"], seed=1).best.mean == pytest.approx(1.05)
+    with pytest.raises(gr.InputError, match="missing"):
+        gr.bias_statistics(values, np.ones(9))
+
+
+def test_a_wrong_tail_is_rejected_though_chi_square_passes_it():
+    sample = np.append(gr.Normal(10, std=1).ppf(np.linspace(0.01, 0.99, 57)), [4.5, 5, 15.5])
+    row = gr.fit_distributions(sample, families=["normal"], seed=1).table.loc["normal"]
+    assert row.chi2_p > 0.05 > row.ad_p and row.verdict == "rejected" and "Anderson-Darling" in row.note

@@ -47,3 +47,17 @@ def test_prediction_warns_and_refuses():
 def test_bad_input_is_named(table, terms, message):
     with pytest.raises(gr.InputError, match=message):
         gr.fit_regression(table, "y", terms)
+
+
+def test_whole_number_columns_do_not_overflow():
+    modulus = np.arange(1, 13, dtype=np.int32) * 10_000
+    table = pd.DataFrame({"E": modulus, "y": 1 + 1e-9 * modulus.astype(float) ** 2})
+    fit = gr.fit_regression(table, "y", ["E**2"])
+    assert fit.table.coefficient.tolist() == pytest.approx([1, 1e-9])
+    assert fit.predict({"E": np.int32(100_000)}) == pytest.approx(11)
+
+
+def test_a_caret_gets_the_way_to_write_a_power():
+    table = pd.DataFrame({"qc": np.arange(1, 13), "y": np.arange(1.0, 13) ** 2})
+    with pytest.raises(gr.InputError, match=r"qc\*\*2"):
+        gr.fit_regression(table, "y", ["qc^2"])

@@ -28,8 +28,7 @@ def crossings(
 def undefined_edges(model: Model, directions: Array, reach: float) -> Array:
     """Points where g stops being defined, nearest first, on rays from the origin and to undefined points met."""
     met, ends = model.undefined_points[:2], reach * directions
-    outcome = model.outcome(ends)
-    ends = np.vstack([ends[outcome.undefined & ~(outcome.g > 0)], met])
+    ends = np.vstack([ends[model.explore(ends)], met])
     if not len(ends):
         return ends
     fraction, _ = crossings(model, np.zeros_like(ends), ends, lambda g: ~(g > -np.inf), sections=8, rounds=3)
@@ -45,7 +44,7 @@ class Distance:
     direction: Array
     reach: float = 1.0  # standard deviations, each way along a line
     sections: int = 8
-    rounds: int = 9
+    rounds: int = 5
 
     @property
     def dimension(self) -> int:

@@ -103,7 +103,10 @@ def form_result(point: DesignPoint, model: Model) -> FormResult:
 
 def noted_result(point: DesignPoint, model: Model) -> FormResult:
     """The result, after a look for an undefined region that it leaves out."""
-    note = first_order_note(model, point.beta, point.alpha)
+    if point.edge:
+        note = "The design point is where g stops being defined."
+    else:
+        note = first_order_note(model, point.beta, point.alpha)
     return replace(form_result(point, model), note=note)
 
 

@@ -14,7 +14,7 @@ from georel.reliability.model import Model
 from georel.reliability.monte_carlo import BLOCK, SamplingResult
 from georel.reliability.probability import Z_95
 from georel.reliability.problem import Problem
-from georel.reliability.search import STEP
+from georel.reliability.search import STEP, edge_point
 from georel.reliability.undefined import undefined_share
 
 
@@ -38,6 +38,9 @@ def importance_sampling(
         u = np.array([point.u for point in search_widely(model, step)])
     else:
         u = np.array([problem.to_normal(centre) for centre in centres])
+    if not len(u) and (edge := edge_point(model, 8.0)):  # all the failure that can be found is undefined
+        model.defined_only = False
+        return weighted_result(model, Mixture.around(edge.u[None]), samples, rng)
     if not len(u):
         raise ConvergenceError("There is no design point to sample about. Try centres=, step= or analyze().")
     log_pf = special.log_ndtr(-np.linalg.norm(u, axis=1))

@@ -63,6 +63,16 @@ class Model:
         """g at trial points; NaN at those where it is undefined and the problem does not say what that means."""
         return self.outcome(u).g
 
+    def explore(self, u: Array) -> Array:
+        """Which of some far points are undefined and not safe."""
+        try:
+            outcome = self.outcome(u)
+        except Exception:
+            if len(self.undefined_points):
+                raise
+            return np.zeros(len(u), dtype=bool)  # the answer does not need these points, so a crash must not cost it
+        return np.asarray(outcome.undefined & ~(outcome.g > 0))
+
     def outcome(self, u: Array) -> Outcome:
         """Run the points. The median point is the user's own input, so the first run of it is judged for slips."""
         typed = not self._judged and not u[0].any()

@@ -50,6 +50,7 @@ def search_from(model: Model | Distance, u: Array, max_iterations: int = 100, st
     """Hasofer-Lind-Rackwitz-Fiessler steps with a line search, bent by the curvature seen so far (BFGS)."""
     stencil = _stencil(model.dimension, step)
     g, gradient = _split(model.probe(u + stencil), step)
+    coarseness = 2_000 if isinstance(model, Distance) else 1  # a distance is only as fine as its line search
     inverse_hessian = identity = np.eye(model.dimension)
     for iteration in range(1, max_iterations + 1):
         slope = float(np.sqrt(gradient @ gradient))
@@ -58,7 +59,7 @@ def search_from(model: Model | Distance, u: Array, max_iterations: int = 100, st
         alpha, distance = -gradient / slope, g / slope
         off_line = np.linalg.norm(u - (alpha @ u) * alpha)
         point = DesignPoint(u + distance * alpha, alpha, slope, iteration)
-        if abs(distance) < 1e-7 and off_line < 1e-5:
+        if abs(distance) < 1e-7 * coarseness and off_line < 1e-5 * coarseness:
             return point
 
         along, back = inverse_hessian @ alpha, inverse_hessian @ u
@@ -122,8 +123,8 @@ def nearest_point(model: Model, start: Array | None, max_iterations: int = 100, 
         if margins.min() >= 0:
             return point
         crossed = probes[np.argsort(margins)[: min(3, np.sum(margins < 0))]]
-        nearer = _first_success(model, np.vstack([crossed, crossed / 2]), max_iterations, step, within=radius)
-        nearer = nearer or edge_point(model, radius)
+        nearer = edge_point(model, radius) if len(model.undefined_points) else None
+        nearer = nearer or _first_success(model, np.vstack([crossed, crossed / 2]), max_iterations, step, radius)
         if nearer is None:
             break
         point = nearer
@@ -139,7 +140,7 @@ def edge_point(model: Model, within: float) -> DesignPoint | None:
         return None
     for start in undefined_edges(model, fixed_directions(model.dimension), within)[:2]:
         edge = Distance(model, start / np.linalg.norm(start))
-        if point := _first_success(edge, start[None], 20, 0.02, within):
+        if point := _first_success(edge, start[None], 20, 0.05, within):
             return replace(point, edge=edge)
     return None
 

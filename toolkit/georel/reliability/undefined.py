@@ -60,14 +60,13 @@ def undefined_share(model: Model, rng: np.random.Generator, budget: int) -> Unde
     budget = int(np.clip(budget, 2_000, 40_000))
 
     def outside(u: Array) -> Array:
-        outcome = model.outcome(u)
-        return np.where(outcome.undefined & ~(outcome.g > 0), 0.0, 1.0)
+        return np.where(model.explore(u), 0.0, 1.0)
 
     chains = budget // 600  # from each source
     found = [model.undefined_points[:chains]]
     for scale in (1.5, 2.5, 4):
         u = np.clip(scale * rng.standard_normal((budget // 12, model.dimension)), -8, 8)
-        found.append(u[outside(u) == 0][:chains])
+        found.append(u[model.explore(u)][:chains])
     u = np.vstack(found)
     if not len(u):
         return UndefinedShare()
@@ -88,6 +87,8 @@ def first_order_note(model: Model, beta: float, alpha: Array) -> str:
 
     One that is nearer than the design point is an error, since β itself is then in doubt.
     """
+    if model.problem.undefined == "safe" and model.undefined_calls:
+        return "g is undefined at some points tried. pf counts any beyond the design point as failures; use analyze()."
     if not model.may_be_undefined or beta > 8:
         return ""
     pf = float(special.ndtr(-beta))
