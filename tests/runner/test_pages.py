@@ -12,6 +12,7 @@ from georel.display import sweep_plot
 from georel.display.output import table_html
 from georel.runner.overview import write_overview
 from georel.runner.plan import Job
+from georel.runner.provenance import fingerprint, header_html
 from georel.runner.report import report_html
 from georel.runner.results_folder import ResultsFolder
 
@@ -41,6 +42,19 @@ def test_exercises_and_hidden_code_are_left_out_but_not_hidden_codes_results():
 
     html = body(cell("starter", tags=["exercise"]), cell("drawing", jupyter={"source_hidden": True}), cell("model"))
     assert re.findall(r"\w+_(?:code|result)", html) == ["drawing_result", "model_code", "model_result"]
+
+
+@pytest.mark.parametrize("tags", [[], ["exercise"]])
+def test_a_solution_is_shown_only_with_its_question(tags):
+    question = new_markdown_cell("Why?", metadata={"tags": tags})
+    html = body(question, new_markdown_cell("Because.", metadata={"tags": ["solution"]}))
+    assert ("Why?" in html) == ("Because." in html) == (not tags)
+
+
+def test_a_default_edited_in_a_copy_counts_as_changed(notebook):
+    job = Job(notebook("seed = 99\nmine = 2", name="00_start_here.ipynb"), "", {}, Path("out"))
+    header = header_html(job, {"fingerprint": fingerprint(job), "opened_files": {}}, 600)
+    assert "<dd><code>seed = 99</code> (default 1)</dd>" in header
 
 
 @pytest.fixture

@@ -29,13 +29,15 @@ def sweep_figures(cases: list[Case]) -> Iterator[tuple[bytes, str]]:
     varied = [name for name in points if points[name].nunique() > 1]
     for name in sorted(varied or points, key=lambda name: not pd.api.types.is_numeric_dtype(points[name])):
         others = [other for other in varied if other != name]
-        lines: dict[str, list[int]] = {}
+        series: dict[str, list[int]] = {}
         for row, row_name in enumerate(row_names):
             label = [row_name, *(f"{other} = {points[other][row]}" for other in others)]
-            lines.setdefault("; ".join(filter(None, label)), []).append(row)
-        caption = f"The summary against {name}."
-        if len(lines) > MAX_NAMED_LINES:
-            caption += f" The {len(lines)} series are too many to name; the table tells them apart."
+            series.setdefault("; ".join(filter(None, label)), []).append(row)
+        lines, caption = list(series.items()), f"The summary against {name}."
+        if len(lines) > MAX_NAMED_LINES:  # name only the summary's rows, if even those are few enough
+            by_row = len(set(row_names)) <= MAX_NAMED_LINES
+            lines = [(row_names[members[0]] if by_row else "", members) for members in series.values()]
+            caption += f" The {len(lines)} series are too many to name one by one; the table tells them apart."
         if numbers.shape[1] > MAX_PANELS:
             caption += f" Only its first {MAX_PANELS} columns are drawn."
         if numbers.shape[1]:
@@ -49,35 +51,34 @@ def _row_names(summary: pd.DataFrame, numeric: pd.Index) -> list[str]:
     return [f"row {number}" for number in range(1, len(summary) + 1)]
 
 
-def _drawn(x: pd.Series, numbers: pd.DataFrame, lines: dict[str, list[int]]) -> bytes:
-    panels, continuous = numbers.shape[1], pd.api.types.is_numeric_dtype(x)
-    columns = 2 if panels == 4 else min(panels, 3)
-    rows, named = math.ceil(panels / columns), len(lines) <= MAX_NAMED_LINES
-    legend_rows = math.ceil(len(lines) / columns) if named else 0
-    fig, _ = figure(columns, rows=rows, height=2.5 + 0.22 * legend_rows / rows)
+def _drawn(x: pd.Series, numbers: pd.DataFrame, lines: list[tuple[str, list[int]]]) -> bytes:
+    """Each line is a label and its rows. Lines with the same label look alike."""
+    continuous = pd.api.types.is_numeric_dtype(x)
     places, categories = (x.to_numpy(), []) if continuous else pd.factorize(x.astype(str))
+    ticks = [as_text(text if len(text) < 25 else f"…{text[-22:]}") for text in categories]
+    slant = {"rotation": 30, "ha": "right"} if sum(map(len, ticks)) > 25 else {}
+    labels, panels = list(dict.fromkeys(label for label, _ in lines)), numbers.shape[1]
+    columns = 2 if panels == 4 else min(panels, 3)
+    rows, legend_columns = math.ceil(panels / columns), max(1, 40 * columns // (max(map(len, labels)) + 10))
+    legend_height = 0.22 * math.ceil(len(labels) / legend_columns)
+    fig, _ = figure(columns, rows=rows, height=(3.3 if slant else 2.5) + legend_height / rows)
+    handles = {}
     for ax, column in zip(fig.axes, numbers, strict=False):
-        for number, members in enumerate(lines.values()):
+        for label, members in lines:
             members = sorted(members, key=places.__getitem__)
-            lap, turn = divmod(number, len(COLOURS)) if named else (0, 0)
-            look = {
-                "color": COLOURS[turn],
-                "marker": MARKERS[(turn + lap) % len(MARKERS)],
-                "alpha": 1 if named else 0.3,
-            }
-            ax.plot(places[members], numbers[column][members], ls=DASHES[lap] if continuous else "", **look)
+            lap, turn = divmod(labels.index(label), len(COLOURS))
+            look = {"color": COLOURS[turn], "marker": MARKERS[turn - lap], "ls": DASHES[lap] if continuous else ""}
+            (handles[as_text(label)],) = ax.plot(places[members], numbers[column].to_numpy()[members], **look)
         ax.set(xlabel=as_text(x.name), ylabel=as_text(column))
         if not continuous:
-            ticks = [as_text(text if len(text) < 25 else f"…{text[-22:]}") for text in categories]
-            slant = {"rotation": 30, "ha": "right"} if sum(map(len, ticks)) > 25 else {}
             ax.set_xticks(range(len(ticks)), ticks, **slant)
             ax.set_xlim(-0.5, len(ticks) - 0.5)
         elif x.max() >= 100 * x.min() > 0:
             ax.set_xscale("log")
         if numbers[column].max() >= 100 * numbers[column].min() > 0:
             ax.set_yscale("log")
-    if named and any(lines):
-        fig.legend(fig.axes[0].lines, [as_text(label) for label in lines], loc="outside upper center", ncols=columns)
+    if any(labels):
+        fig.legend(handles.values(), list(handles), loc="outside upper center", ncols=legend_columns)
     for ax in fig.axes[panels:]:
         ax.remove()
     return png(fig)

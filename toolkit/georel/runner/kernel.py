@@ -26,7 +26,7 @@ def digest(path: Path) -> str:
 
 def note_inputs(scratch: Path) -> None:
     """An input is a file that the notebook reads and has not written, other than software and its settings."""
-    software = [sys.prefix, sys.base_prefix, site.getusersitepackages(), PACKAGE, scratch, *SYSTEM_FOLDERS]
+    software = [sys.prefix, sys.base_prefix, site.getusersitepackages(), str(PACKAGE), str(scratch), *SYSTEM_FOLDERS]
     ignored = tuple(os.path.join(os.path.realpath(folder), "") for folder in software)
     start = Path.cwd()
     ignored = tuple(folder for folder in ignored if not start.is_relative_to(folder))  # as with `python -m venv .`

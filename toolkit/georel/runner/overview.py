@@ -23,6 +23,8 @@ SPARE_NAMES = {"notebook": "notebook_name", "case": "case_name", "status": "run_
 COLUMNS_ON_SCREEN = 8
 SCORECARD_ROWS_ON_SCREEN = 2000
 
+Row = tuple[dict[str, str], dict[str, Any], dict[str, str]]  # a run's identity, parameters and results
+
 
 def saved_table(job: Job, name: str) -> pd.DataFrame:
     """A table that the job wrote, as text; empty if it wrote none."""
@@ -43,7 +45,8 @@ def outcome(job: Job, failure: str) -> str:
 
 def write_overview(out: Path, runs: list[tuple[Job, str]]) -> None:
     """`runs` pairs each job with its failure, if any."""
-    cards, cases = [], []
+    cards: list[Row] = []
+    cases: list[Row] = []
     studies: dict[str, list[tuple[Job, pd.DataFrame]]] = {}
     varied = dict.fromkeys(name for job, _ in runs for name in job.parameters)
     for job, failure in runs:
@@ -73,8 +76,8 @@ def write_overview(out: Path, runs: list[tuple[Job, str]]) -> None:
         ResultsFolder(out).take(Path(name))
 
 
-def _combined(rows: list[tuple[dict[str, str], dict[str, Any], dict[str, str]]]) -> pd.DataFrame:
-    """Each row is a run's identity, parameters and results. Of those that share a name, the last has the column.
+def _combined(rows: list[Row]) -> pd.DataFrame:
+    """If parts of a row share a name, the last has the column.
 
     The others follow in columns of their own, such as case_name and parameter_tests.
     """
@@ -94,7 +97,7 @@ def _study_html(study: list[tuple[Job, pd.DataFrame]]) -> str:
     names = dict.fromkeys(name for job, _ in study for name in job.swept)
     cases, keys = [], []
     for job, summary in study:
-        point = {"named case": job.group} if job.group else {}
+        point: dict[str, Any] = {"named case": job.group} if job.group else {}
         point |= {name: job.parameters.get(name, "default") for name in names}
         point = {name: value if type(value) in (int, float) else as_argument(value) for name, value in point.items()}
         cases.append(Case(point, summary))

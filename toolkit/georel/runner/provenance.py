@@ -21,15 +21,18 @@ DEFAULT_TIMEOUT = 600
 
 def fingerprint(job: Job) -> dict[str, Any]:
     """All that is known of a job before it runs."""
-    defaults = {name: parameter.default for name, parameter in declared_parameters(job.notebook).items()}
     return {
         "parameters": {name: repr(value) for name, value in job.parameters.items()},
         "notebook": digest(job.notebook),
         "version": version("georel"),
         "source": _source_digest(),
-        "named_files": _named_files(defaults | job.parameters),
+        "named_files": _named_files(_defaults(job.notebook) | job.parameters),
         "directory": str(Path.cwd()),
     }
+
+
+def _defaults(notebook: Path) -> dict[str, Any]:
+    return {name: parameter.default for name, parameter in declared_parameters(notebook).items()}
 
 
 @cache
@@ -66,24 +69,26 @@ def is_finished(job: Job) -> bool:
 
 def header_html(job: Job, run: dict[str, Any], timeout: int) -> str:
     """The changed parameters, input files, seed, version and command."""
-    declared = declared_parameters(job.notebook)
-    is_bundled = job.notebook.parent == bundled_folder("notebooks")
-    command, changed = [f"georel run {shlex.quote(job.notebook.stem if is_bundled else str(job.notebook))}"], []
+    defaults, original = _defaults(job.notebook), bundled_folder("notebooks") / job.notebook.name
+    values = defaults | job.parameters
+    usual = defaults | (_defaults(original) if original.exists() else {})  # a copy's defaults may have been edited
+    changed = [
+        f"<code>{escape(name)} = {escape(as_argument(value, quoted=True))}</code>"
+        f" (default {escape(as_argument(usual[name], quoted=True))})"
+        for name, value in values.items()
+        if value != usual[name]
+    ]
+    command = ["georel", "run", job.notebook.stem if job.notebook == original else str(job.notebook)]
     for name, value in job.parameters.items():
-        default = declared[name].default
-        command.append(shlex.join(["-p", name, as_argument(value, quoted=default is None)]))
-        if value != default:
-            shown = f"{name} = {as_argument(value, quoted=True)}"
-            changed.append(f"<code>{escape(shown)}</code> (default {escape(as_argument(default, quoted=True))})")
+        command += ["-p", name, as_argument(value, quoted=defaults[name] is None)]
     if timeout != DEFAULT_TIMEOUT:
-        command.append(f"--timeout {timeout}")
-    seed = job.parameters.get("seed", declared["seed"].default) if "seed" in declared else "This notebook has none."
+        command += ["--timeout", str(timeout)]
     rows = {
         "Changed parameters": "<br>".join(changed) or "None: all have their defaults.",
         "Input files, with SHA-256": _files_html(job, run),
-        "Seed": escape(str(seed)),
+        "Seed": escape(str(values.get("seed", "This notebook has none."))),
         "Version": f"georel {escape(run['fingerprint']['version'])}",
-        "To repeat it": f"<code>{escape(' '.join(command))}</code>",
+        "To repeat it": f"<code>{escape(shlex.join(command))}</code>",
     }
     return '<dl class="run">' + "".join(f"<dt>{term}</dt><dd>{text}</dd>\n" for term, text in rows.items()) + "</dl>"
 
@@ -93,7 +98,7 @@ def _files_html(job: Job, run: dict[str, Any]) -> str:
     named, data = {Path(name).expanduser().resolve() for name in files}, bundled_folder("data").resolve()
     for name, checksum in run["opened_files"].items():
         path = Path(name)
-        if path in named:
+        if path in named or path.parent == bundled_folder("notebooks"):  # read for its defaults
             continue
         if path.is_relative_to(data / "published"):
             published[path.relative_to(data).as_posix()] = checksum

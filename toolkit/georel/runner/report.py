@@ -28,6 +28,7 @@ summary { cursor: pointer; color: #0072b2 } math[display=block] { margin: 1rem 0
 .run { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: .3em 1.2em; font-size: .85em;
   border: 1px solid #ccc; padding: .8em 1em } .run dt { font-weight: 600 } .run dd { margin: 0 }
 .run code { white-space: pre-wrap }
+math { font-family: "Cambria Math", "STIX Two Math", "Latin Modern Math", "DejaVu Math TeX Gyre", math }
 @page { margin: 16mm 15mm }
 @media print {
   body { font-size: 13px; max-width: none; margin: 0; padding: 0 } pre { font-size: 9px }
@@ -51,13 +52,15 @@ def page(title: str, body: str) -> str:
 
 
 def report_html(notebook: Any, title: str, header: str = "") -> str:
-    """Prose and results in full. Code and solutions are folded; hidden code and exercises' starters are left out."""
+    """Prose and results in full. Code and solutions are folded; hidden code and exercises are left out."""
     markdown: Any = mistune.create_markdown(escape=True, plugins=["table", "math"])
     markdown.renderer.register("inline_math", lambda _, latex: _mathml(latex, "inline"))
     markdown.renderer.register("block_math", lambda _, latex: _mathml(latex, "block"))
-    parts = [header]
+    parts, asked = [header], True
     for cell in notebook.cells:
-        if tagged(cell, "exercise"):
+        if cell.cell_type == "markdown" and not tagged(cell, "solution"):
+            asked = not tagged(cell, "exercise")
+        if tagged(cell, "exercise") or (tagged(cell, "solution") and not asked):  # no answer without its question
             continue
         if cell.cell_type == "markdown":
             parts.append(_with_folds(cell.source, markdown))
