@@ -1,7 +1,7 @@
 """The construction behind an ultimate load, on the plot where an engineer would draw it."""
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 
 from georel.checks import Array
 from georel.display.plots import _axes
@@ -43,7 +43,8 @@ def plot_construction(ultimate: Ultimate, ax: Axes | None = None) -> Axes:
             axes.set(xscale="log", yscale="log")
             for axis in axes.xaxis, axes.yaxis:
                 axis.set_major_formatter("{x:g}")
-                axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0)))
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_minor_locator(NullLocator())
         axes.yaxis.set_inverted(True)
     axes.legend()
     return axes

@@ -48,7 +48,7 @@ def minimum_slope_load(test: LoadTest) -> Ultimate:
     drawn = Construction(test, {"initial slope": (np.array([0, load.max()]), np.array([0, load.max() / initial]))})
     if np.any(flat := (slopes < 0.02) & (load[:-1] > 0.9 * load.max())):
         start = int(flat.argmax())
-        drawn.lines["zero slope"] = load[start : start + 2], settlement[start : start + 2]
+        drawn.lines["slope near zero"] = load[start : start + 2], settlement[start : start + 2]
         return drawn.found(name, load[start])
     start = len(slopes)
     while start and slopes[start - 1] < 0.15 and np.ptp(slopes[start - 1 :]) < 0.03:
