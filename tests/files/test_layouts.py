@@ -79,6 +79,8 @@ def test_summary_rows_are_left_out_with_a_note(write, text):
         SITES + summary("Gjennomsnitt", statistics.mean),
         NAMELESS + "23630,22650\n",
         NAMELESS + "2363,2265\n",
+        NUMBERED + "11,23630,22650\n",
+        TESTS + "5% fractile,1080,1160\n",
     ],
 )
 def test_a_likely_summary_that_cannot_be_confirmed_is_refused(write, text):
@@ -151,6 +153,7 @@ def test_a_merged_heading_spans_only_its_own_columns(workbook):
     [
         *(f"id,x {unit}" for unit in ("kips Davisson", "t", "N", "in kilonewtons", "(kN) x 1000", "MN_avg", "톤 기준")),
         "id,xMN",
+        "Capacities (t)\nid,x",
         "All loads in kips\nid,x",
         "Loads (단위: ton)\nid,x",
     ],
@@ -215,3 +218,36 @@ def test_an_opendocument_sheet_is_named(tmp_path):
         archive.writestr("content.xml", "")
     with pytest.raises(gr.InputError, match=r"\(\.ods\) format, which is not supported"):
         gr.read_table(tmp_path / "a.ods")
+
+
+@pytest.mark.parametrize("text", ["id,x (kN)\n,MN\na,2\n", "id,x (kN) (MN)\na,2\n", "x,unit\n2,MN\n"])
+def test_units_that_disagree_are_refused(write, text):
+    with pytest.raises(gr.InputError, match="'kN or MN'|has 'MN'"):
+        gr.Columns(write(text)).numbers("x", quantity="force")
+
+
+def test_a_row_of_units_may_hold_unknown_ones(write):
+    assert list(gr.read_table(write("load,time\nkN,min\n1,2\n"))) == ["load (kN)", "time (min)"]
+
+
+def test_a_label_and_its_value_above_the_header_name_no_column(write):
+    cpt = gr.read_cpt(write("Location,CPT-A,\ndepth,qc,fs\n0.1,2,3\n0.2,3,4\n"))
+    assert cpt.cone_resistance.tolist() == [2000, 3000]
+
+
+@pytest.mark.parametrize(
+    "header", ["load,Settlement (in),\n(kN),gauge 1,gauge 2", ",Settlement (in),\nload,dial1,dial2"]
+)
+def test_gauges_under_one_heading_are_averaged(write, header):
+    (test,) = gr.read_load_tests(write(header + "".join(f"\n{i},{i * i / 10},{i * i / 5}" for i in range(5)))).values()
+    assert test.settlement[-1] == pytest.approx(2.4 * 0.0254)
+
+
+def test_text_in_a_workbook_does_not_imply_a_decimal_point(workbook):
+    with pytest.raises(gr.InputError, match="Set decimal"):
+        gr.read_table(workbook([["a", "b"], ["1.200", 5], ["1.850", 6]]))
+
+
+def test_a_reading_with_a_missing_value_is_no_summary(write):
+    columns = gr.Columns(write("test,load,s\nA,0,n/a\nA,５００,1\nA,1000,3\nA,1500,6\nA,2000,12\n"))
+    assert columns.numbers("load", quantity="force").tolist() == [0, 500, 1000, 1500, 2000]

@@ -78,7 +78,7 @@ class Columns:
     def find(self, name: str, *aliases: str) -> str | None:
         """The header of the first of these names that is present."""
         self._asked.add(name)
-        for names_of in (lambda header: [header, split_header(header)[0]], self._other_names):
+        for names_of in (lambda header: [header, split_header(header)[0]], self.other_names):
             for wanted in [self.names[name]] if name in self.names else [name, *aliases]:
                 if wanted in self.table:
                     return wanted
@@ -94,7 +94,7 @@ class Columns:
             raise self.missing(repr(self.names[name]))
         return None
 
-    def _other_names(self, header: str) -> list[str]:
+    def other_names(self, header: str) -> list[str]:
         """The parts of a header of several rows, and the words before the unit in "measured (kN) Davisson"."""
         before = re.split(r"[(\[]", header)[:1] if look_up(split_header(header)[1] or "") else []
         return [*self.table.attrs.get("aliases", {}).get(header, []), *before]
@@ -109,7 +109,7 @@ class Columns:
         return InputError(f"{self.file} has no column {what}. Its columns are {present}. Rename one, or name it.")
 
     def starting(self, *prefixes: str) -> list[str]:
-        names = {header: [header, *self._other_names(header)] for header in map(str, self.table)}
+        names = {header: [header, *self.other_names(header)] for header in map(str, self.table)}
         return [header for header in names if any(squash(name).startswith(prefixes) for name in names[header])]
 
     def unit(self, name: str, *aliases: str) -> str | None:
@@ -146,8 +146,12 @@ class Columns:
     def refuse_hints(self, header: str, quantity: str, assumed: str) -> None:
         """A unit is never assumed against something like one in the heading, or in the rows above it."""
         title = self.table.attrs.get("title", "") if quantity in ("force", "pressure", "length") else ""
-        for place, text in {"its heading": header, "the text above the header": title}.items():
-            for hint in unit_like(text, quantity, heading=text is header):
+        texts = {"its heading": header, "the text above the header": title}
+        for other in self.table:
+            if squash(str(other)) in ("unit", "units", "단위"):
+                texts[f"column {other!r}"] = " ".join(map(str, self.table[other].unique()))
+        for place, text in texts.items():
+            for hint in unit_like(text, quantity, heading=text is not title):
                 if look_up(hint) != look_up(assumed):
                     raise InputError(
                         f"{self.file}, column {header!r}: {place} has {hint!r}, which may be its unit. End the "

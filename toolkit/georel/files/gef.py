@@ -58,4 +58,4 @@ def read_gef(text: str, name: str) -> tuple[dict[str, Array], dict[str, str], fl
         raise InputError(f"{name} has no row with {width} values and a cone resistance. Check #COLUMNSEPARATOR.")
     units = {quantity: info[1].partition("(")[0].strip() for quantity, info in wanted.items()}  # "m (meter)"
     drilled = [parse(var[1], ".") for var in fields("MEASUREMENTVAR") if len(var) > 1 and var[0] == "13"]
-    return values, units, abs(next(iter(drilled), None) or 0.0)
+    return values, units, max((abs(depth) for depth in drilled if depth), default=0.0)

@@ -17,6 +17,7 @@ from georel.files.units import is_unit
 Grid: TypeAlias = list[tuple[int, list[Any]]]
 MAX_CELLS = 3_000_000
 MAX_UNPACKED_BYTES = 150_000_000
+LOOKALIKES = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\u200b\ufeff")
 AGGREGATE = r"(?i)(SUM|AVE|STDEV|VAR|MEDIAN|MIN|MAX|COUNT|SUBTOTAL|AGGREGATE|GEOMEAN|PERCENTILE|QUARTILE)[\w.]*\("
 
 
@@ -50,7 +51,7 @@ def delimited_grid(text: str, name: str, delimiter: str | None = None) -> tuple[
         ) from None
     if delimiter == " ":
         rows = aligned_rows(text, rows, name)
-    return [(number, row) for number, row in rows if any(row)], delimiter
+    return [(number, row) for number, row in rows if any(row) and not row[0].startswith("```")], delimiter
 
 
 def _reader(text: str, delimiter: str, strict: bool = True) -> Any:
@@ -161,7 +162,7 @@ def _shown(cell: Any) -> Any:
 
 
 def _tidy(cell: str) -> str:
-    return cell.replace("\u200b", "").replace("\ufeff", "").replace("\r\n", "\n").strip()
+    return cell.translate(LOOKALIKES).replace("\r\n", "\n").strip()
 
 
 def _check_size(cells: int, name: str) -> None:

@@ -65,8 +65,12 @@ def join_header(grid: Grid, start: int, notes: list[str]) -> tuple[list[str], li
     used = {j for i in rows if i > start for j, cell in enumerate(rows[i]) if cell != ""}
     end = start + 1
     while end < len(rows) and _continues_header(rows[end - 1], rows[end], numeric, used):
+        if _holds_only_units(rows[end - 1], rows[end]):  # unknown ones too, such as min
+            rows[end] = [f"({cell.strip('()[] ')})" if cell else "" for cell in rows[end]]
         end += 1
-    above = list(takewhile(lambda i: _spans_columns(rows[i], used), range(start - 1, max(start - 3, -1), -1)))[::-1]
+    above = list(
+        takewhile(lambda i: _spans_columns(rows[i], rows[start], used), range(start - 1, max(start - 3, -1), -1))
+    )[::-1]
     last = max(i for i in range(start, end) if i == start or any(cell and not is_unit(cell) for cell in rows[i]))
     tiers = [rows[i] for i in (*above, *range(start, end))]
     for k in range(len(above) + last - start):  # every row with names below it
@@ -87,7 +91,7 @@ def join_header(grid: Grid, start: int, notes: list[str]) -> tuple[list[str], li
     if last > start or (above and header != [_label(cell) for cell in rows[start]]):
         notes.append(f"The header takes several rows, read as: {', '.join(filter(None, header))}.")
     body = grid[end:]
-    if body and all(isinstance(cell, str) and re.fullmatch("[-–—]+", cell) for cell in body[0][1]):
+    if body and all(isinstance(cell, str) and re.fullmatch("[-–—]*", cell) for cell in body[0][1]):
         notes.append(f"Left out row {body.pop(0)[0]}, which holds only dashes: no units, or no values.")
     return header, aliases, body
 
@@ -100,6 +104,12 @@ def _is_unit_row(row: list[Any]) -> bool:
     return not any(map(is_number, row)) and any(is_unit(cell) for cell in row if cell.strip("-–—"))
 
 
+def _holds_only_units(upper: list[Any], row: list[Any]) -> bool:
+    headings = [heading for heading, cell in zip(upper, row, strict=True) if cell and not is_unit(cell)]
+    named = any(look_up(split_header(cell)[1] or "") for cell in row if not is_unit(cell))  # as "alpha (kN)" is
+    return _is_unit_row(row) and not named and all(heading and upper.count(heading) == 1 for heading in headings)
+
+
 def _continues_header(upper: list[Any], row: list[Any], numeric: set[int], used: set[int]) -> bool:
     """Units above the numbers, or words there that divide or complete the headings."""
     if any(map(is_number, row)):
@@ -110,10 +120,10 @@ def _continues_header(upper: list[Any], row: list[Any], numeric: set[int], used:
     return _is_unit_row(words) or (bool(words and numeric) and (divides or row[min(used)] == ""))
 
 
-def _spans_columns(row: list[Any], used: set[int]) -> bool:
-    """Headings over some of the columns, as against a title, which starts at the first and stands alone."""
-    filled = [j for j, cell in enumerate(row) if cell != ""]
-    return bool(used and filled) and not any(map(is_number, row)) and max(filled) > min(used)
+def _spans_columns(row: list[Any], header: list[Any], used: set[int]) -> bool:
+    """Headings over some of the columns, as against a title or "Location, B1", which start at the first."""
+    first = min(used, default=0)
+    return not any(map(is_number, row)) and any(row[first + 1 :]) and "" in (row[first], header[first])
 
 
 def _spread(row: list[Any], named_below: list[bool], top: list[Any]) -> list[Any]:
@@ -135,9 +145,9 @@ def _parts(cells: list[str], above: int) -> tuple[list[str], list[str], str | No
         name, given = ("", cell.strip("()[] ")) if tier != above and is_unit(cell) else split_header(cell)
         if tier < above and not look_up(given or ""):
             name, given = cell, None
-        if tier > above and unit and given and squash(unit) != squash(given) and (name == "" or not look_up(unit)):
-            own[-1:] = [f"{' '.join(own[-1:])} ({unit})"]  # a second bracket: both stay in sight
-        unit = given if given and given.strip("-–") else unit
+        if given and given.strip("-–"):
+            clash = tier > above and look_up(unit or "") and look_up(unit or "") != look_up(given)
+            unit = f"{unit} or {given}" if clash else given  # which no reader accepts
         if name.strip("-–—") and name not in own:
             (upper if tier < above else own).append(name)
     return upper, own, unit

@@ -64,7 +64,9 @@ def _record(columns: Columns, name: str) -> LoadTest:
     names = ("load", "pressure", "force", "하중", "q")
     load, unit = _load(columns, names, "pressure" if columns.find("load", "force", "하중") is None else "force")
     single = ("settlement", "displacement", "침하", "침하량")
-    if columns.find(*single):
+    headings = {squash(split_header(header)[0]) for header in map(str, columns.table)}
+    gauged = len(_gauges(columns)) > 1 and "settlement" not in columns.names and headings.isdisjoint(single)
+    if not gauged and columns.find(*single):
         settlement = columns.numbers(*single, quantity="length", assume="mm")
     else:
         settlement = _mean_of_gauges(columns)
@@ -91,9 +93,13 @@ def _load(columns: Columns, names: tuple[str, ...], usual: str) -> tuple[Array, 
     return values, "kPa" if is_pressure else "kN"
 
 
+def _gauges(columns: Columns) -> list[str]:
+    names = {header: [split_header(header)[0], *columns.other_names(header)] for header in map(str, columns.table)}
+    return [header for header in names if any(GAUGE.fullmatch(squash(name)) for name in names[header])]
+
+
 def _mean_of_gauges(columns: Columns) -> Array:
-    gauges = [header for header in map(str, columns.table) if GAUGE.fullmatch(squash(split_header(header)[0]))]
-    gauges = [header for header in gauges if columns.table[header].notna().any()]
+    gauges = [header for header in _gauges(columns) if columns.table[header].notna().any()]
     if not gauges:
         raise columns.missing("'settlement', nor numbered gauges such as 'gauge1'")
     columns.notes.append(f"Settlement is the mean of {', '.join(gauges)}.")

@@ -62,6 +62,8 @@ def _statements(columns: Columns, marked: Array) -> dict[str, list[bool | None]]
             if named or any(answer is not None for answer in answers):  # else it holds something like failure modes
                 ticks_only = yes_is_stopped and False not in answers and all(c in ("", *yes) for c in cells)
                 statements[header] = (marked | [bool(a) for a in answers]).tolist() if ticks_only else answers
+        elif re.search("fail|proof|파괴", heading) and set(cells) <= {*YES, *NO, ""}:
+            columns.notes.append(f"{header}: not used. If it tells which tests failed, call it failed or not_failed.")
         elif True in answers:  # a column of remarks
             remarks[header] = (marked | [bool(a) for a in answers]).tolist()
     return statements or remarks

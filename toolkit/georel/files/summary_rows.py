@@ -22,6 +22,7 @@ CLEAR_WORDS = (
     r"|c ?o ?v|coef\w* of var\w*|mittel(wert)?|durchschnitt|(zwischen|gesamt)?summe|gesamt|standardabweichung|moyenne"
     r"|somme|[ée]cart type|promedio|suma|desviaci[oó]n \w+|m[eé]dia|soma|desvio padr[aã]o|totale|somma|gemiddelde?"
     r"|totaal|[합소총누] ?계|총 ?합|평 ?균[값치]?|표준 ?편차|변동 ?계수|최 ?[대소][값치]?|최[댓솟]값|중앙값|분산"
+    r"|(\d+\w* )?(fractile|percentile|quantile)|characteristic|geo(metric )?mean|(산술|기하) ?평균|특성[값치]"
     r"|平均[值値]?|[合小总][計计]|[標标][準准]偏?差|最[大小][值値]?|итого|всего|среднее|сумма"
 )
 SHORT_WORDS = r"s ?d|std|c ?v|min|max|n|count|number|range|var|ave?|tot|som|all|overall|[σμ∑]|계|합|개수|전체"
@@ -41,18 +42,19 @@ MOST_JUDGED = 200
 def find_summaries(table: "pd.DataFrame", formulas: Array, where: Callable[[Any], str]) -> tuple[Array, list[str]]:
     """Which rows to leave out, and notes. `formulas` marks the rows that a workbook computes from its columns."""
     rows = _Rows(table)
-    summary, notes = formulas.copy(), []
+    summary, notes, doubted = formulas.copy(), [], -2
     plain = ~(summary | (rows.wording >= SHORT) | rows.blank_name)
     suspects = (rows.wording > 0) | rows.odd_name
-    suspects[-4:] |= ~rows.own_name[-4:]
+    suspects[-4:] |= ~rows.own_name[-4:] | rows.only_counted
     for i in np.flatnonzero(suspects & ~summary)[-MOST_JUDGED:]:
         verdict, reason = rows.judge(i, plain, follows=bool(i and summary[i - 1]))
-        if verdict == "refuse":
+        if verdict == "refuse" or (verdict == "note" and doubted == i - 1 and not rows.wording[i]):
             raise InputError(
                 f"{where(table.index[i])} is a summary ({reason}), not a reading, it seems. Remove every such row; "
                 "if it is a test, give it a name with a number, like those of the others."
             )
         if verdict == "note":
+            doubted = i
             notes.append(f"{where(table.index[i])} is kept, though it resembles a summary ({reason}).")
         summary[i] = verdict == "drop"
         plain[i] = verdict == "keep" or (verdict == "note" and rows.wording[i] > 0)
@@ -64,7 +66,7 @@ PART, SHORT, CLEAR = 1, 2, 3
 
 
 def _wording(text: str) -> int:
-    text = text.casefold()
+    text = text.casefold().replace("n/a", "")
     core = " ".join(re.sub(r"[\W_]+", " ", FILLER.sub(" ", text)).split())
     if re.fullmatch(CLEAR_WORDS, core):
         return CLEAR
@@ -78,9 +80,9 @@ class _Rows:
         import pandas as pd
 
         cells = table.to_numpy(object)
-        is_text = np.frompyfunc(isinstance, 2, 1)(cells, str).astype(bool)
-        self.texts = np.where(is_text, cells, "")
-        numbers = pd.to_numeric(np.where(is_text, None, cells).ravel(), errors="coerce")
+        is_text = np.vectorize(lambda cell: isinstance(cell, str))(cells)
+        self.texts: Array = np.where(is_text, cells, "")
+        numbers = pd.to_numeric(np.where(is_text, np.nan, cells).ravel(), errors="coerce")
         self.numbers = np.asarray(numbers, float).reshape(cells.shape)
         self.numbers[np.isinf(self.numbers)] = np.nan
 
@@ -88,7 +90,8 @@ class _Rows:
         counter = len(first) > 2 and bool(np.all(np.diff(first) == 1))
         named = [j for j in range(cells.shape[1]) if is_text[:, j].mean() > 0.5]
         names = max(self.texts.T[named], key=lambda column: len(set(column)), default=np.full(len(cells), ""))
-        if counter and not named:
+        self.only_counted = counter and not named  # a counter may run on through a summary
+        if self.only_counted:
             names = np.where(np.isfinite(self.numbers[:, 0]), "1", self.texts[:, 0])
         if counter and (named or cells.shape[1] > 1):
             self.numbers[:, 0] = np.nan
@@ -103,7 +106,8 @@ class _Rows:
         labels = np.where(self.leading | ~self.own_name[:, None], self.texts, "")
         uses = Counter(labels.ravel())
         known = {text: _wording(text) if n <= max(3, len(cells) / 3) else 0 for text, n in uses.items()}
-        self.cell_wording = np.frompyfunc(known.get, 1, 1)(labels).astype(int)
+        self.cell_wording = np.vectorize(known.get)(labels)
+        self.cell_wording[~self.leading & (self.cell_wording == PART)] = 0
         self.wording = self.cell_wording.max(axis=1)
 
     def judge(self, i: int, plain: Array, follows: bool) -> tuple[str, str]:
@@ -161,12 +165,12 @@ class _Rows:
                 compared += 1
                 digits, exponent = f"{value:.9e}".split("e")
                 step = 10.0 ** (int(exponent) - len(digits.partition(".")[2].rstrip("0")))  # of the last digit shown
-                rounding = 0.51 * min(step, 1)
-                slack = max(rounding, 0.005 * abs(value)) if self.wording[i] else min(rounding, 0.02 * abs(value))
+                least, most = (0.005, 0.2) if self.wording[i] else (0, 0.02)
+                slack = np.clip(0.51 * min(step, 1), least * abs(value), most * abs(value))
                 for name, statistic in (STATISTICS | REPEATS).items():
                     if np.any(np.abs(np.subtract(statistic(column), value)) <= slack):
                         inside = column.min() <= value <= column.max()
-                        chance = min(step / (np.ptp(column) or step), 1) * (1 if inside else 0.2)
+                        chance = min(max(step, slack) / (np.ptp(column) or step), 1) * (1 if inside else 0.2)
                         chances[name].append(1e-4 if name == "sum" and not inside and len(column) > 4 else chance)
             matches += [(len(c) / compared, len(c), float(np.prod(c)), name) for name, c in chances.items() if c]
         return matches

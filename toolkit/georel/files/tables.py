@@ -1,6 +1,7 @@
 """CSV, TSV and xlsx tables as people save them."""
 
 from bisect import bisect_right
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,7 +37,7 @@ def read_table(
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
     if workbook := content.startswith(b"PK\x03\x04"):
-        grid, delimiter = workbook_grid(content, name, sheet), ""
+        grid, delimiter = workbook_grid(content, name, sheet), "\t"  # which, unlike a comma, implies no decimal mark
     elif sheet is not None:
         raise InputError(f"sheet = {sheet!r} was given, but {name} is not a workbook.")
     else:
@@ -61,7 +62,8 @@ def read_table(
     rows, named = [number for number, _ in body], _named_columns(header, body)
     columns, attrs = convert_columns(dict(named.values()), rows, name, decimal, delimiter)
     attrs["aliases"] = {label: aliases[index] for index, (label, _) in named.items() if aliases[index]}
-    attrs["title"] = " ".join(" ".join(row) for _, row in grid[:start] if not any(map(is_number, row)))
+    above = [pair for _, row in grid[:start] for pair in pairwise([*row, ""])]  # "Width (mm), 400" tells no unit
+    attrs["title"] = " ".join(cell for cell, after in above if not is_number(cell) and not is_number(after))
     attrs["formula_rows"] = [number for number, row in body if workbook and _is_computed(row)]
     return as_frame(columns, rows, name, notes, **attrs)
 

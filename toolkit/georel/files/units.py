@@ -30,7 +30,8 @@ UNITS: dict[str, dict[str, float]] = {
 UNCLEAR_UNITS = ("ton", "tons", "tonne", "tonnes", "kg", "t/m2", "t/m3", "kg/cm2", "톤")
 # What may be a unit where no unit could be made out. Single letters count in a heading, but not in a title.
 UNIT_LIKE = {
-    "force": r"[kM]N|daN|톤|(?i:kips?|newtons?|(?<![a-z])([kmg]n|ton\w{0,3}|tf|te|kgf?|lb[sf]?|pounds?))(?![a-z])",
+    "force": r"[kM]N|daN|톤|[(\[][Nt][)\]]|"
+    r"(?i:kips?|newtons?|(?<![a-z])([kmg]n|ton\w{0,3}|tf|te|kgf?|lb[sf]?|pounds?))(?![a-z])",
     "pressure": r"[kMG]Pa|(?i:pascals?|(?<![a-z])([km]?pa|[km]?n/[mc]*m2|bars?|[kpt]s[fi]|(tf?|kgf?)/c?m2))(?![a-z])",
     "length": r"(?i:(?<![a-z])([mc]m|ft|f[eo]+t|inch(es)?|(milli|centi)?met(re|er)s?))(?![a-zA-Z])",
     "unit weight": r"(?i:pcf|[a-z]+/(c?m|ft)3)",
@@ -72,6 +73,8 @@ def split_header(header: str) -> tuple[str, str | None]:
     """The name and the unit in "Load (kN)", "Load [kN] Davisson", "load_kN", "Load-kN", "Load, kN" or "Load/kN"."""
     header = unicodedata.normalize("NFKC", re.sub(r" #\d+$", "", header).replace("º", "°")).strip()
     brackets = list(re.finditer(r"(?<=.)[(\[{]([^()\[\]{}]*)[)\]}]", header))
+    if len({look_up(bracket[1]) for bracket in brackets if quantity_of(bracket[1]) in ("force", "pressure")}) > 1:
+        return header[: brackets[0].start()].strip(), " or ".join(bracket[1] for bracket in brackets)
     for bracket in reversed(brackets):
         if _recognised(unit := re.sub(r"(?i)^(in |unit ?:|단위 ?:)", "", bracket[1]).strip()):
             after = header[bracket.end() :].strip(" *†‡:,-_")
