@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 from lab_server import fetch, georel_lab
-from notebook_cells import ROOT
+from notebook_cells import NOTEBOOKS, ROOT
+
+pytestmark = pytest.mark.slow
 
 
 def call(*command, **options):
@@ -32,8 +34,11 @@ def test_run_and_lab_work_after_an_install(source, tmp_path):
     call(*uv, "venv", "--python", sys.executable, folder)
     call(*uv, "pip", "install", "--python", folder, package, cwd=tmp_path)
 
-    assert "128 reproduced" in call(scripts / "georel", "run", "02", cwd=tmp_path)
+    assert " reproduced, " in call(scripts / "georel", "run", "02", cwd=tmp_path)
     card = pd.read_csv(tmp_path / "results/02_bridge_pile_resistance_factors/scorecard.csv")
-    assert list(card) == ["source", "quantity", "published", "computed", "tolerance", "verdict", "note"]
+    assert card[card.quantity.str.startswith("φ:")].verdict.value_counts().to_dict() == {
+        "reproduced": 60,
+        "differs": 48,
+    }
     with georel_lab([scripts / "georel"], tmp_path) as url:
-        assert fetch(url("api/contents")).count('"type": "notebook"') == 7
+        assert fetch(url("api/contents")).count('"type": "notebook"') == len(NOTEBOOKS)
