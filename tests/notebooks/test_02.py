@@ -1,0 +1,196 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import georel as gr
+from georel.display.output import OUTPUT_VARIABLE
+from notebook_cells import run_notebook
+from notebook_checks import (
+    check_every_parameter_matters,
+    check_panels,
+    check_random_run,
+    check_rows_can_fail,
+    check_solutions,
+    check_text,
+)
+
+CORRECTED = gr.data_path("published/kim_park_lee_kwak_2013/corrected_tables.csv")
+HEADLINE = "48 of its 108 factors miss their target β by 0.20 to 0.43"
+RANGES = {
+    "dead_factor": (1.0, 1.5),
+    "live_factor": (1.3, 2.0),
+    "dead_bias": (0.95, 1.15),
+    "dead_cov": (0.05, 0.15),
+    "live_biases": [(0.8, 1.4)] * 3,
+    "live_covs": [(0.05, 0.3)] * 3,
+    "clay_biases": [(0.8, 1.5)] * 2,
+    "clay_covs": [(0.1, 0.6)] * 2,
+    "sand_biases": [(0.8, 1.5)] * 2,
+    "sand_covs": [(0.1, 0.6)] * 2,
+    "soil": {"clay", "sand"},
+    "span": {"under 200 m", "200-300 m", "300-1500 m"},
+    "target_beta": (2.0, 4.5),
+    "base_ratio": (0.0, 10.0),
+    "live_ratio": (0.0, 1.0),
+    "layer_soils": [{"clay", "sand"}] * 2,
+    "layer_thicknesses": [(2.0, 20.0), (5.0, 60.0)],
+    "water_depth": (0.0, 20.0),
+    "diameter": (0.3, 1.5),
+    "toe": {"closed", "open", "plugged", "unplugged"},
+    "dead_load": (100.0, 4000.0),
+    "safety_factor": (1.5, 4.0),
+    "seed": (0, 999),
+}
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved")
+
+
+@pytest.fixture(scope="module")
+def notebook(saved):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(OUTPUT_VARIABLE, str(saved))
+        return run_notebook("02", samples=50_000)
+
+
+def rerun(**parameters):
+    notebook = run_notebook("02", **{"samples": 50_000} | parameters)
+    check_text(notebook)
+    assert HEADLINE in notebook["_text"]
+    return notebook
+
+
+def test_text_exercises_and_scorecard(notebook):
+    check_text(notebook)
+    check_solutions("02", notebook)
+    check_rows_can_fail(notebook)
+    assert "Caution" not in notebook["_text"]
+    first_finding = notebook["_text"].split("Findings of this run\n")[1].splitlines()[0]
+    assert HEADLINE in first_finding and "consistent with" in first_finding
+
+
+def test_the_reconstruction_meets_the_48_printed_cases_that_the_stated_model_misses(notebook):
+    card = notebook["card"].table
+    for prefix in ("φ:", "FS:"):
+        rows = card[card.quantity.str.startswith(prefix)]
+        differing = rows[rows.verdict == "differs"]
+        assert (len(rows), len(differing), rows.reconstructed.count()) == (108, 48, 48)
+        assert ((differing.reconstructed - differing.published).abs() <= differing.tolerance).all()
+    assert (differing.reconstructed.round(2) == differing.published).sum() == 45
+    (trend,) = card[card.quantity.str.startswith("On long spans")].itertuples()
+    assert (trend.verdict, trend.reconstructed) == ("differs", 1)
+
+
+def test_the_fixed_prose_on_the_papers_case_holds(notebook):
+    stated, printed = notebook["stated"], notebook["printed"]
+    by_live_ratio = stated.safety_factor.to_numpy().reshape(-1, 3)
+    assert (by_live_ratio[:, 2] > by_live_ratio[:, 0]).all()
+    excess = (printed.safety_factor / stated.safety_factor - 1)[~notebook["suspect"]].nlargest(6)
+    assert set(excess.index) == set(printed.query("table == 5 and live_ratio == 0").index)
+    assert excess.between(0.005, 0.015).all()
+    implied_phi = (1.25 + 1.75 * printed.live_ratio) / (1 + printed.live_ratio) / printed.safety_factor
+    assert (implied_phi - printed.phi).between(0, 0.01).mean() > 0.85
+
+
+def test_the_shipped_corrected_tables_are_those_that_a_run_saves(notebook, saved):
+    pd.testing.assert_frame_equal(pd.read_csv(CORRECTED), pd.read_csv(saved / "corrected_tables.csv"))
+
+
+def test_a_corrected_factor_reaches_its_target_by_scipys_minimiser():
+    case = "soil == 'clay' and span == '200-300 m' and base_ratio == 0.1 and live_ratio == 0.3 and target_beta == 3.1"
+    (row,) = pd.read_csv(CORRECTED).query(case).itertuples()
+
+    def lognormal(mean, cov, u):
+        return mean / np.sqrt(1 + cov**2) * np.exp(np.sqrt(np.log(1 + cov**2)) * u)
+
+    def g(u):
+        resistance = (0.1 * lognormal(1.312, 0.418, u[0]) + lognormal(1.035, 0.157, u[1])) / 1.1
+        live = 1.25 + 0.125 * np.sqrt(12) * (stats.norm.cdf(u[3]) - 0.5)
+        return (1.25 + 1.75 * 0.3) / row.phi * resistance - 1.05 * (1 + 0.1 * u[2]) - 0.3 * live
+
+    nearest = optimize.minimize(lambda u: u @ u, np.zeros(4), constraints={"type": "eq", "fun": g})
+    assert np.sqrt(nearest.fun) == pytest.approx(3.1, abs=0.005)
+
+
+def test_saved_tables_begin_with_their_released_columns(notebook, saved):
+    released = {
+        "targets": "β, ordinary|annual pf|β, long span",
+        "factors": "soil|span|base_ratio|target_beta|live_ratio|phi|safety_factor|table|our_phi|our_safety_factor",
+        "pile": "design|length (m)|base (kN)|shaft (kN)",
+        "summary": "φ by FOSM|φ by FORM|φ by simulation|safety factor by FORM|simulated β of FORM's design",
+    }
+    for name, columns in released.items():
+        assert "|".join(pd.read_csv(saved / f"{name}.csv").columns).startswith(columns)
+
+
+def test_a_panels_beta_agrees_with_the_exact_search(notebook):
+    model = notebook["resistances"]("clay", 1), notebook["loads"]("under 200 m", 0.25)
+    for factor in (1.2, 2.0, 3.0):
+        ((words, _),) = notebook["reliabilities"](*model, [factor])
+        assert float(words.removeprefix("β = ")) == pytest.approx(gr.achieved_beta(*model, 1.35 / factor), abs=0.01)
+
+
+@pytest.mark.slow
+def test_panels(notebook):
+    check_panels(notebook)
+
+
+@pytest.mark.slow
+def test_a_plugged_toe_gives_the_released_piles_and_a_caution():
+    notebook = rerun(toe="plugged")
+    assert [pile["length (m)"] for pile in notebook["sized"]] == [17, 27.25]
+    assert "- Caution: toe='plugged' may overstate the base" in notebook["_text"]
+
+
+@pytest.mark.slow
+def test_a_load_that_no_pile_carries():
+    text = rerun(diameter=1.0, dead_load=3000, target_beta=3.5)["_text"]
+    assert "3,750 kN: by LRFD no length is enough" in text and "by a safety factor of 3 no length is enough" in text
+    assert "must be" not in text and "diameter = 1.0 (default 0.6)" in text
+
+
+@pytest.mark.slow
+def test_a_lighter_live_load_changes_section_3_and_not_the_papers_case():
+    notebook = rerun(live_biases=[1.2, 0.8, 0.8])
+    cells = notebook["cells"]
+    safer = (cells.beta_of_published > cells.target_beta + 0.1).sum()
+    assert f"0 fall further short, and {safer} are safer than that" in notebook["_text"] and safer > 0
+    assert (notebook["card"].table.verdict == "inputs changed").sum() == 2 * 72
+    assert list(notebook["corrected"].phi) == list(pd.read_csv(CORRECTED).phi)
+
+
+@pytest.mark.slow
+def test_too_few_samples_leave_a_blank_and_a_note():
+    notebook = rerun(target_beta=3.5, samples=50_000)
+    assert notebook["summary"]["φ by simulation"] is None and notebook["summary"]["φ by FORM"] < 0.7
+    assert "50,000 samples hold too few failures" in notebook["_text"] and "about 430,000" in notebook["_text"]
+
+
+@pytest.mark.slow
+def test_a_printed_design_beyond_the_scale_of_beta_is_left_blank():
+    assert "it is left blank" in rerun(sand_covs=[0.01, 0.01], dead_cov=0.02)["_text"]
+
+
+@pytest.mark.parametrize("name, value", [("clay_covs", [0.4, -0.1]), ("layer_soils", ["peat", "sand"]), ("toe", "h")])
+def test_a_bad_parameter_is_refused_by_name(name, value):
+    with pytest.raises(gr.InputError, match=name):
+        run_notebook("02", **{name: value})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_random_parameters(seed):
+    check_random_run("02", RANGES, seed, samples=50_000)
+
+
+@pytest.mark.slow
+def test_every_parameter_changes_something_shown(tmp_path):
+    sounding = pd.read_csv(gr.data_path("examples/synthetic_cpt.csv"))
+    sounding.assign(Other=2 * sounding.iloc[:, 1]).drop(range(100, 120)).to_csv(tmp_path / "cpt.csv", index=False)
+    start = {"samples": 50_000, "cpt": str(tmp_path / "cpt.csv"), "cpt_gaps": "interpolate"}
+    others = {"cpt": "", "cpt_options": {"names": {"qc": "Other"}}, "cpt_gaps": "zero", "toe": "closed"}
+    others |= {"soil": "sand", "span": "200-300 m", "layer_soils": ["sand", "sand"]}
+    check_every_parameter_matters("02", start, others)
