@@ -36,6 +36,7 @@ def test_p_values_allow_for_fitting_as_lilliefors_table_does():
     assert "needs positive values, but 5 are not" in fits.table.loc["gamma", "note"]
 
 
+@pytest.mark.slow
 def test_anderson_darling_matches_scipy():
     sample = gr.Normal(5, std=1).sample(40, seed=3)
     theirs = stats.goodness_of_fit(stats.gumbel_r, sample, n_mc_samples=999, rng=1)
@@ -45,6 +46,7 @@ def test_anderson_darling_matches_scipy():
 
 
 @pytest.mark.parametrize("family", SCIPY)
+@pytest.mark.slow
 def test_true_models_are_rejected_about_one_time_in_twenty(family):
     truth = gr.random_variable(family, 1, cov=0.2)
     tables = (

@@ -8,6 +8,7 @@ from limit_states import HARD, lognormal_pair, reference_problem, standard
 
 
 @pytest.mark.parametrize("name", HARD)
+@pytest.mark.slow
 def test_hard_problems_within_a_tenth(name):
     size, g, pf = HARD[name]
     result = gr.analyze(standard(size, g), seed=1)
@@ -15,6 +16,7 @@ def test_hard_problems_within_a_tenth(name):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.slow
 def test_public_benchmark_problems_within_a_tenth(shared, seed):
     for entry in json.loads((shared / "reference/reliability-problems.json").read_text()):
         result = gr.analyze(reference_problem(entry), seed=seed)

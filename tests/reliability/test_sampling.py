@@ -18,6 +18,7 @@ from limit_states import TAIL, assert_estimates, lognormal_pair, standard
     ],
     ids=["monte_carlo", "importance_sampling", "subset_simulation"],
 )
+@pytest.mark.slow
 def test_intervals_cover_the_closed_form_95_times_in_100(sampler):
     problem, beta = lognormal_pair()
     intervals = np.array([sampler(problem, seed).interval for seed in range(200)])
@@ -72,6 +73,7 @@ def executor(request):
             yield pool
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_the_result(executor):
     problem = lognormal_pair(0.3)[0]
     for solve, options in [

@@ -61,7 +61,7 @@ class Nataf:
             self._coefficients[index] = _hermite_coefficients(variables[names[index]])
 
         series, targets = (self._coefficients[first] * self._coefficients[second]).T, np.array(list(given.values()))
-        lowest, highest = polyval(-1, series), polyval(1, series)
+        lowest, highest = polyval(np.array([-1.0, 1.0]), series).T
         if (unreachable := (targets <= lowest + 1e-9) | (targets >= highest - 1e-9)).any():
             k = unreachable.argmax()
             raise InputError(

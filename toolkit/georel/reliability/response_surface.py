@@ -75,7 +75,7 @@ def response_surface(
     One more run confirms that the design point is on the true limit state.
 
     If g is infinite or undefined in a design, as a settlement is above the capacity, the surfaces are fitted
-    from then on to the distance to failure, at 13 runs a point. Undefined regions that no run meets are not seen.
+    from then on to the distance to failure, at 11 runs a point. Undefined regions that no run meets are not seen.
     """
     checks.one_of("scheme", scheme, (1, 2))
     spread, tolerance = checks.positive("spread", spread), checks.positive("tolerance", tolerance)
@@ -97,7 +97,7 @@ def response_surface(
         model.require_a_defined_point(u[0])
         if response is model and not np.isfinite(g).all():
             direction = _downhill(u - centre, g) if towards_failure is None else towards_failure
-            response = Distance(model, direction, reach=6.0, sections=2, rounds=13)
+            response = Distance(model, direction, reach=6.0, sections=2, rounds=11)
             g = response.probe(u)
         if not np.isfinite(g).all():
             raise _no_boundary(model)
