@@ -5,9 +5,7 @@ from scipy import optimize, special, stats
 
 import georel as gr
 from georel.display import figure
-from georel.fitting.censored import fit_censored
 from georel.fitting.predictive import PredictiveBias
-from georel.fitting.resistance_factor import calibrate_tests
 
 LOADS = gr.dead_and_live()
 KNOWN_LOAD = {"Q": gr.Load(1.0)}
@@ -17,7 +15,7 @@ TRUTH = gr.Lognormal(1, cov=0.35)
 def calibrated(bias, proof_load=np.inf, predicted=1.0, loads=LOADS, target_beta=3.0, **options):
     predicted = predicted * np.ones(len(bias))
     measured = np.minimum(bias, proof_load) * predicted
-    return calibrate_tests(measured, predicted, loads, target_beta, bias > proof_load, **options)
+    return gr.calibrate_tests(measured, predicted, loads, target_beta, bias > proof_load, **options)
 
 
 def ideal(size):
@@ -62,7 +60,7 @@ def test_the_predictive_phi_is_within_a_percent_of_simulation():
 def test_a_proof_test_at_no_load_leaves_the_posterior_at_students_t(size):
     bias = np.append(TRUTH.sample(size, seed=2), 1e-200)
     proof = np.arange(size + 1) == size
-    with_it, without = PredictiveBias(bias, proof, fit_censored(bias, proof)), calibrated(bias[:-1]).predictive_bias
+    with_it, without = PredictiveBias(bias, proof, gr.fit_censored(bias, proof)), calibrated(bias[:-1]).predictive_bias
     u = np.array([-3.5, -3, -1, 0, 2])
     assert np.log(with_it.from_normal(u)) == pytest.approx(np.log(without.from_normal(u)), rel=2e-3, abs=1e-4)
 
@@ -83,14 +81,16 @@ def test_the_censored_posterior_matches_a_plain_grid(size, proof_load):
 def test_the_censored_fit_matches_the_values_given_for_the_proof_test_file(shared):
     table = pd.read_csv(shared / "cases/files/proof_tests.csv")
     text = table["measured (kN)"]
-    result = calibrate_tests(text.str.lstrip(">").astype(float), table["predicted (kN)"], LOADS, 3, text.str[0] == ">")
+    result = gr.calibrate_tests(
+        text.str.lstrip(">").astype(float), table["predicted (kN)"], LOADS, 3, text.str[0] == ">"
+    )
     assert (result.bias.mean, result.bias.cov, result.proof_tests) == pytest.approx((1.0445, 0.3233, 7), abs=1e-4)
 
 
 @pytest.mark.parametrize("family", ["normal", "lognormal", "logistic", "weibull", "gamma", "gumbel"])
 def test_scipys_censored_fit_agrees_with_the_fit_to_a_lower_tail(family):
     x = np.sort(2500 * TRUTH.sample(30, seed=4))
-    ours = fit_censored(np.minimum(x, x[14]), np.arange(30) > 14, family=family)
+    ours = gr.fit_censored(np.minimum(x, x[14]), np.arange(30) > 14, family=family)
     other = gr.fit_lower_tail(x, family=family, fraction=0.5)
     assert (ours.mean, ours.std) == pytest.approx((other.mean, other.std), rel=1e-4)
 
@@ -125,13 +125,17 @@ def test_each_caution_has_its_cause_and_a_clean_database_has_none(proof_load):
     assert "rejected" in weak_few and "tail fit" in weak_few
 
 
+def test_a_predictive_phi_above_the_plain_one_is_a_caution():
+    assert "design with the lower" in calibrated(np.append(ideal(60), 6)).cautions[-1]
+
+
 def test_mostly_proof_tests_is_a_caution():
     assert "Only 20 of the 60" in calibrated(ideal(60), TRUTH.ppf(1 / 3)).cautions[0]
 
 
 def test_screening_never_drops_a_proof_test_for_being_low():
     bias = np.append(ideal(30) ** 0.3, [0.1, 0.1])
-    result = calibrate_tests(bias, np.ones(32), LOADS, 3, np.arange(32) == 30, screen=2)
+    result = gr.calibrate_tests(bias, np.ones(32), LOADS, 3, np.arange(32) == 30, screen=2)
     assert 31 in result.statistics.dropped and 30 not in result.statistics.dropped
 
 
@@ -149,7 +153,7 @@ def test_screening_never_drops_a_proof_test_for_being_low():
 )
 def test_refusals(not_failed, message):
     with pytest.raises(gr.InputError, match=message):
-        calibrate_tests(ideal(8), np.ones(8), LOADS, 3, not_failed)
+        gr.calibrate_tests(ideal(8), np.ones(8), LOADS, 3, not_failed)
 
 
 def test_what_has_no_meaning_is_refused():
@@ -163,7 +167,7 @@ def test_what_has_no_meaning_is_refused():
 @pytest.mark.parametrize(
     ("call", "slip"),
     [
-        (lambda: calibrate_tests(1000 * ideal(9), np.ones(9), LOADS, 3), "same unit"),
+        (lambda: gr.calibrate_tests(1000 * ideal(9), np.ones(9), LOADS, 3), "same unit"),
         (lambda: calibrated(ideal(9), target_beta=0.001), "probability"),
         (lambda: calibrated(ideal(9), loads=gr.dead_and_live(factors=[125, 1.75])), "percent"),
         (lambda: gr.achieved_beta({"R": gr.Resistance(TRUTH)}, LOADS, 3), "safety factor"),

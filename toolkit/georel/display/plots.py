@@ -88,7 +88,7 @@ def plot_calibration(result: LoadTestCalibration, kind: str, ax: Axes | None = N
     if np.ndim(result.predictive_phi) == 0:
         ends = np.array([result.statistics.predicted.min(), result.statistics.predicted.max()])
         factored = result.predictive_phi * (ends if kind == "measured" else np.ones(2))
-        axes.plot(ends, factored, "-", color=COLOURS[2], label=f"design, predictive φ = {result.predictive_phi:.2g}")
+        axes.plot(ends, factored, "-", color=COLOURS[2], label=f"design, predictive φ = {result.predictive_phi:#.2g}")
         axes.legend()
     return axes
 

@@ -97,15 +97,22 @@ class LoadTestCalibration(Summarised):
             found.append(f"Only {failures} of the {self.tests} tests failed, so the fit leans on the lognormal shape.")
         if self.statistics.dependence_p is not None and self.statistics.dependence_p < SIGNIFICANCE:
             trend, end = ("falls", "large") if (self.statistics.rank_correlation or 0) < 0 else ("rises", "small")
-            found.append(f"The bias depends on the prediction: it {trend} with it, so φ is too high for {end} ones.")
+            found.append(
+                f"The bias depends on the prediction: it {trend} as that grows, so φ is too high for {end} foundations."
+            )
         if self.tests >= MIN_VALUES and self._lognormal_p() < SIGNIFICANCE:
             found.append("The lognormal is rejected by the Anderson-Darling test: look for mixed groups or outliers.")
         if self.tail is not None:
             tail_phi = _phi(self.tail, self.loads, self.target_beta)
             if np.any(tail_phi < np.minimum(0.9 * self.phi, self.predictive_phi)):
                 found.append(
-                    f"The lowest tests are worse than the fit: the tail fit gives φ = {readable(tail_phi, 2)}."
+                    f"The lowest tests lie below the fit: the tail fit gives only φ = {readable(tail_phi, 2)}."
                 )
+        if np.any(self.predictive_phi > 1.03 * self.phi):
+            found.append(
+                "The predictive φ exceeds the plain one, as a few very strong tests inflate the COV more than the "
+                "scatter of ln λ. Check those tests; if in doubt, design with the lower factor."
+            )
         return tuple(found)
 
     def _lognormal_p(self) -> float:
@@ -129,7 +136,7 @@ class LoadTestCalibration(Summarised):
             "COV of the bias": readable(self.bias.cov, 3),
             "target β": self.target_beta,
             "predictive φ (design with this)": readable(self.predictive_phi, 3),
-            "φ if the fit were exact": readable(self.phi, 3),
+            "plain φ (the fit taken as exact)": readable(self.phi, 3),
             f"its {100 * self.confidence:g} % interval": readable(self.interval, 3),
             "efficiency φ/λ": readable(self.efficiency, 3),
             "cautions": " ".join(self.cautions),
