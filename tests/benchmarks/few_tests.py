@@ -7,7 +7,7 @@ import sys
 import time
 
 import numpy as np
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 import georel as gr
 from measure import print_table
@@ -62,8 +62,9 @@ def seconds_for_100_tests(proof_load):
 
 
 def main(count=256):
-    exact = gr.calibrate({"R": gr.Resistance(TRUTH)}, LOADS, TARGET).phi
-    print(f"Target β {TARGET}; exact φ {exact:.3f}; {count} databases a cell")
+    exact = optimize.brentq(lambda phi: gr.beta_from_pf(true_pf(phi)) - TARGET, 0.2, 1)
+    by_form = gr.calibrate({"R": gr.Resistance(TRUTH)}, LOADS, TARGET).phi
+    print(f"Target β {TARGET}; exact φ {exact:.3f} ({by_form:.3f} by FORM); {count} databases a cell")
     rows = []
     for label, proof_load in PROOF_LOADS.items():
         for size in SIZES:
