@@ -6,25 +6,23 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
 
 from georel import checks
 from georel.checks import Array
-from georel.reliability.mixture import Mixture
-from georel.reliability.probability import Z_95, beta_from_pf
+from georel.errors import InputError
+from georel.reliability.learner import Estimate, Learner
+from georel.reliability.model import REMEDIES
+from georel.reliability.probability import beta_from_pf
 from georel.reliability.problem import Problem
 from georel.reliability.runs import Runs
-from georel.reliability.surrogate import Domain, Surrogate
+from georel.reliability.undefined import NEGLIGIBLE
 from georel.summary import Summarised, readable
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-TOLERANCE = 0.06  # the probability that may be on the wrong side of g = 0, as a share of pf
-CANDIDATES, FINAL_CANDIDATES = 4_000, 60_000
-CLOUDS = 16
-FARTHEST = 8.0  # standard deviations: a pf below about 1e-14 is not looked for
+FINAL_CANDIDATES = 2**16
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,7 +38,7 @@ class LearningResult(Summarised):
     converged: bool
     history: "pd.DataFrame"
     runs: "pd.DataFrame"
-    notes: tuple[str, ...] = ()
+    note: str = ""
 
     @property
     def beta(self) -> float:
@@ -53,7 +51,7 @@ class LearningResult(Summarised):
             "95 % interval": readable(self.interval, 3),
             "model runs": self.calls,
             "converged": self.converged,
-            "note": " ".join(self.notes),
+            "note": self.note,
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -61,106 +59,6 @@ class LearningResult(Summarised):
         from georel.display.learning_plot import plot_learning
 
         return plot_learning(self, ax)
-
-
-class _Estimate:
-    """What the surrogates imply at candidates drawn by importance sampling. They cost no run of the model."""
-
-    def __init__(self, learner: "_Learner", size: int) -> None:
-        self.u = learner.proposal.draw(size, learner.rng)
-        self.u = self.u[np.abs(self.u).max(axis=1) < FARTHEST]
-        self.weights = learner.proposal.weights(self.u) / size
-        margin = np.concatenate([learner.surrogate.score(part) for part in np.array_split(self.u, size // 1000)])
-        margin /= learner.overconfidence
-        domain = learner.domain.score(self.u)
-        self.undefined = float(self.weights[domain < 0].sum())
-        if learner.runs.undefined == "safe":
-            score = np.maximum(margin, -domain)
-        else:
-            score = np.minimum(margin, domain)
-        self.at_edge = score != margin
-
-        # Only the rarer outcome can be summed accurately; the other is what remains.
-        self.mostly_fails = self.weights[score <= 0].sum() > self.weights[score > 0].sum()
-        if self.mostly_fails:
-            score = -score
-        self.share = self.weights * (score <= 0)
-        self.doubt = self.weights * special.ndtr(-np.abs(score))
-        self.rare = float(self.share.sum())
-        error = Z_95 * np.sqrt(max(self.share @ self.share - self.rare**2 / size, 0))
-        low = max(self.rare - np.hypot(self.weights[(score <= 0) & (score > -Z_95)].sum(), error), 0)
-        high = min(self.rare + np.hypot(max(self.weights[(score > 0) & (score < Z_95)].sum(), 0), error), 1)
-        self.pf = 1 - self.rare if self.mostly_fails else self.rare
-        self.interval = (float(1 - high), float(1 - low)) if self.mostly_fails else (float(low), float(high))
-        self.sure = self.doubt.sum() < TOLERANCE * self.rare
-
-
-class _Learner:
-    def __init__(self, runs: Runs, rng: np.random.Generator) -> None:
-        self.runs, self.rng = runs, rng
-        self.dimension = runs.dimension
-        self.surrogate = Surrogate(self.dimension)
-        self.wide = Mixture(np.zeros((3, self.dimension)), np.array([1.0, 3.0, 9.0]), np.array([0.3, 0.4, 0.3]))
-        self.proposal = self.wide
-        self.surprises: list[float] = []
-        self.overconfidence = 1.0
-
-    def first_points(self, count: int) -> Array:
-        """The medians, and points in well spread directions, 2 to 5 standard deviations out."""
-        u = np.zeros((1, self.dimension))
-        for radius in np.linspace(5, 2, count - 1):
-            u = np.vstack([u, self._loneliest(u, radius)])
-        return u
-
-    def _loneliest(self, u: Array, radius: float) -> Array:
-        """The point at about this distance from the origin that is farthest from all of u."""
-        trials = self.rng.standard_normal((200, self.dimension))
-        trials *= radius * self.rng.uniform(0.95, 1.05, (200, 1)) / np.linalg.norm(trials, axis=1, keepdims=True)
-        distances = np.linalg.norm(trials[:, None] - u, axis=2).min(axis=1)
-        return np.asarray(trials[distances.argmax()])
-
-    def learn(self, new: int) -> _Estimate:
-        """Take in the last `new` runs."""
-        u, g = self.runs.u, self.runs.g
-        defined = ~np.isnan(g)
-        checked = np.isfinite(g) & (np.arange(len(g)) >= len(g) - new)
-        if self.surrogate.tuned_at and checked.any():
-            self.surprises += list(self.surrogate.surprise(u[checked], g[checked]))
-            self.overconfidence = float(np.clip(np.sqrt(np.mean(np.square(self.surprises[-12:]))), 1, 3))
-        self.surrogate.fit(u[defined], g[defined])
-        root = self.runs.problem._root
-        self.domain = Domain(np.eye(self.dimension) if root is None else root, u, ~defined)
-        estimate = _Estimate(self, CANDIDATES)
-        mass = estimate.share + 2 * estimate.doubt
-        if mass.sum() > 0:
-            pool = self._draw(mass, 500)
-            clouds = Mixture.around(estimate.u[pool[:CLOUDS]]).fitted(estimate.u[pool], rounds=2)
-            self.proposal = clouds.blend(self.wide, 0.3)
-        return estimate
-
-    def _draw(self, mass: Array, size: int) -> Array:
-        return self.rng.choice(len(mass), size, p=mass / mass.sum())
-
-    def next_points(self, estimate: _Estimate, count: int) -> Array:
-        """Points where the sign is in doubt. Every fourth run instead explores, for a region not yet seen."""
-        done = len(self.runs.g)
-        exploring = (done + count) // 4 - done // 4
-        points = np.empty((0, self.dimension))
-        if estimate.doubt.sum() > 0.002 * estimate.rare and count > exploring:
-            pool = self._draw(estimate.doubt, 200 + count)
-            first = pool[: count - exploring]
-            edge = np.unique(first[estimate.at_edge[first]])
-            inner = np.unique(pool[~estimate.at_edge[pool]])
-            points = estimate.u[edge]
-            if inner.size:
-                telling = self.surrogate.most_telling(estimate.u[inner], count - exploring - len(edge))
-                points = np.vstack([points, telling])
-        # A region matters if it could hold a few per cent of pf.
-        reach = min(-special.ndtri(0.02 * estimate.rare), FARTHEST - 0.5)
-        while len(points) < count:
-            radius = reach * self.rng.uniform(0.75, 1.0)
-            points = np.vstack([points, self._loneliest(np.vstack([self.runs.u, points]), radius)])
-        return points
 
 
 def active_learning(
@@ -179,32 +77,68 @@ def active_learning(
     calling again with the same file resumes the study. A study that lasts over two seconds shows a progress bar.
     """
     import pandas as pd
+    from threadpoolctl import ThreadpoolController
 
     max_calls, batch = checks.count("max_calls", max_calls, 3), checks.count("batch", batch)
-    rng = checks.random_generator(seed)
-    history, streak = [], 0
-    with Runs(problem, executor, log, max_calls, progress) as runs:
-        learner = _Learner(runs, rng)
-        points = learner.first_points(min(8 + 2 * runs.dimension, max_calls))
-        while True:
+    runs = Runs(problem, executor)
+    learner, threads = Learner(problem, checks.random_generator(seed)), ThreadpoolController()
+    points = learner.first_points()[:max_calls]
+    history, settled = [], 0
+    with runs.recorded(log, max_calls, progress):
+        while len(points):
             runs.add(points)
-            estimate = learner.learn(len(points))
             calls = len(runs.g)
-            history.append((calls, estimate.pf, *estimate.interval))
-            streak = streak + len(points) if estimate.sure else 0
-            converged = streak >= 12 and calls >= 36 + 4 * runs.dimension
-            if calls == max_calls or (converged and not runs.unused):
-                break
-            points = learner.next_points(estimate, min(batch, max_calls - calls))
-    estimate = _Estimate(learner, FINAL_CANDIDATES)
-    history[-1] = (calls, estimate.pf, *estimate.interval)
+            with threads.limit(limits=1):  # on matrices this small, more threads only wait for each other
+                estimate = learner.learn(runs.u, runs.g)
+                settled = settled + len(points) if _is_settled(estimate, runs.g) and not learner.patchy else 0
+                converged = settled >= max(12, batch + 1) and calls >= max(
+                    36 + 4 * runs.dimension, learner.last_shock + 32
+                )
+                if calls == max_calls or (converged and calls >= max(runs.known)):
+                    estimate, points = Estimate(learner, FINAL_CANDIDATES), points[:0]
+                else:
+                    points = learner.next_points(estimate, batch)[: max_calls - calls]
+            history.append((calls, estimate.pf, beta_from_pf(estimate.pf), *estimate.interval))
+            runs.bar.set_postfix_str(f"pf = {estimate.pf:.2e}", refresh=False)
+
+    note = " ".join([*runs.notes, _undefined_note(estimate, runs)]).strip()
     if not converged:
-        checks.caution(
-            f"Active learning has not converged in {calls} runs: pf is {estimate.pf:.3g}, but may be "
-            f"{readable(estimate.interval, 3)} or beyond. Raise max_calls; with log= no run is repeated."
-        )
-    table = pd.DataFrame(history, columns=["calls", "pf", "low", "high"])
-    table.insert(2, "beta", beta_from_pf(table.pf))
+        scattered = " The runs with no value are scattered, as if they crashed by chance." if learner.patchy else ""
+        checks.caution(_budget_warning(estimate, runs.g) + scattered)
     made = pd.DataFrame(problem.to_physical(runs.u))
-    made.insert(len(made.columns), "g", runs.g, allow_duplicates=True)
-    return LearningResult(estimate.pf, estimate.interval, calls, converged, table, made)
+    made.insert(runs.dimension, "g", runs.g, allow_duplicates=True)
+    steps = pd.DataFrame(history, columns=["calls", "pf", "beta", "low", "high"])
+    return LearningResult(estimate.pf, estimate.interval, calls, converged, steps, made, note)
+
+
+def _is_settled(estimate: Estimate, g: Array) -> bool:
+    """Runs have both failed and held, and little probability may be on the wrong side of g = 0.
+
+    Errors of both signs cancel, so pf is closer than this. A limit state that still has doubt after many runs has
+    kinks, where each further run gains little, so more doubt is accepted.
+    """
+    accepted = np.interp(len(g), [50, 200], [0.03, 0.10])
+    return bool(0 < np.count_nonzero(g > 0) < len(g) and estimate.doubt.sum() < accepted * estimate.rare)
+
+
+def _undefined_note(estimate: Estimate, runs: Runs) -> str:
+    """What became of the undefined runs. Raises if the problem does not say, and they matter."""
+    found = runs.describe_undefined()
+    if not np.isnan(runs.g).any():
+        return f"{found} They count as `undefined` says." if found else ""
+    undefined = float(estimate.undefined_share.sum())
+    if undefined < NEGLIGIBLE * estimate.pf:
+        return f"{found} Such points have a probability of about {undefined:.1g}, and count as failures."
+    raise InputError(
+        f"{found} Such points have a probability of about {undefined:.2g}: pf is {estimate.pf:.3g} if they fail, and "
+        f"{max(estimate.pf - undefined, 0):.3g} if they are safe. {REMEDIES} With log=, no run is repeated."
+    ) from runs.refusal
+
+
+def _budget_warning(estimate: Estimate, g: Array) -> str:
+    state = f"pf is {estimate.pf:.3g}, but may be {readable(estimate.interval, 3)} or beyond"
+    if (g > 0).all() or (g <= 0).all():
+        state = f"{'none' if g[0] > 0 else 'all'} of them failed, so pf = {estimate.pf:.3g} is an extrapolation"
+    return (
+        f"Active learning has not converged in {len(g)} runs: {state}. Raise max_calls; with log= no run is repeated."
+    )

@@ -4,55 +4,63 @@ Each gives a score: the predicted margin over its standard deviation. Φ(-score)
 """
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, optimize
 
 from georel.checks import Array
 
-SOFTENINGS = (0.03, 0.1, 0.3, 1.0, 3.0, 30.0)  # where arcsinh starts to flatten g, in typical values of |g|
+SOFTENINGS = np.array(
+    [1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 30]
+)  # where arcsinh starts to flatten g, in typical values of |g|
+QUIETEST = 1e-7  # the least noise variance, which keeps the kernel matrix invertible
 
 
 class Surrogate:
-    """A Gaussian process for arcsinh(g / scale), which has the sign of g without its steep extremes."""
+    """A Gaussian process for arcsinh(g / scale), which has the sign of g without its steep extremes.
 
-    def __init__(self, dimension: int) -> None:
-        from sklearn.gaussian_process import kernels
+    `space` maps standard normal points to the coordinates to work in. The process is smooth and may be noisy
+    (Matérn 5/2), or else it is `kinked` and passes through every run (Matérn 3/2).
+    """
 
-        self.length = 3 * np.sqrt(dimension)
-        bends = kernels.ConstantKernel(1, (1e-4, 1e3)) * kernels.Matern([self.length] * dimension, (0.3, 1e3), nu=2.5)
-        plane = kernels.ConstantKernel(0.1, (1e-4, 1e2)) * kernels.DotProduct(3.0, "fixed")
-        self.kernel = bends + plane + kernels.WhiteKernel(1e-4, (1e-7, 1))
-        self.tuned_at = 0
-        self.scale = 1.0
+    def __init__(self, dimension: int, space: Callable[[Array], Array], *, kinked: bool) -> None:
+        from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
 
-    def fit(self, u: Array, g: Array) -> None:
-        finite = np.abs(g[np.isfinite(g) & (g != 0)])
-        largest = finite.max() if finite.size else 1.0
-        self.offset = _step_offset(np.clip(g, -largest, largest))
-        g = np.clip(g, -largest, largest) - self.offset
-        tune = len(g) >= 1.15 * self.tuned_at  # tuning is the costly part, and a few more runs change little
-        if tune:
-            if not self.tuned_at:
-                self.typical = self.scale = float(np.median(finite)) if finite.size else 1.0
-            else:
-                self.scale = max(
-                    (self.typical * factor for factor in SOFTENINGS), key=lambda s: self._evidence(u, g, s)
-                )
-            self.tuned_at = len(g)
-        self.process = self._process(u, np.arcsinh(g / self.scale), tune)
-        self.kernel = self.process.kernel_
-        self.noise = float(self.kernel.k2.noise_level)
+        self.space, self.length = space, 3 * np.sqrt(dimension)
+        bends = Matern([self.length] * dimension, (0.3, 1e3), nu=1.5 if kinked else 2.5)
+        plane = ConstantKernel(0.1, (1e-4, 1e2)) * DotProduct(3.0, "fixed")
+        noise = WhiteKernel(QUIETEST, (QUIETEST, 10 * QUIETEST if kinked else 1))
+        self.kernel = ConstantKernel(1, (1e-4, 1e3)) * bends + plane + noise
+        self.typical = self.scale = 0.0
 
-    def _process(self, u: Array, y: Array, tune: bool) -> Any:
+    def fit(self, u: Array, g: Array, tune: bool = True) -> None:
+        """Without `tune`, the kernel and the scale stay as they were."""
         from sklearn.gaussian_process import GaussianProcessRegressor
 
-        self.size = float(np.sqrt(np.mean(y**2))) or 1.0
-        process = GaussianProcessRegressor(self.kernel, optimizer=self._tune if tune else None)
+        sizes = np.abs(g[np.isfinite(g) & (g != 0)])
+        if not sizes.size:
+            sizes = np.ones(1)
+        x, g = self.space(u), np.clip(g, -sizes.max(), sizes.max())
+        self.offset = _step_offset(g)
+        g = g - self.offset
+        if not self.typical:
+            self.typical = self.scale = float(np.median(sizes))
+        elif tune:
+            self.scale = max(self.typical * SOFTENINGS, key=lambda scale: self._evidence(x, g, scale))
+        y = np.arcsinh(g / self.scale)
+        if tune:
+            self.size = float(np.sqrt(np.mean(y**2))) or 1.0
+        self.process = GaussianProcessRegressor(self.kernel, optimizer=self._tune if tune else None)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="sklearn")  # a parameter at its bound is no fault
-            return process.fit(u, y / self.size)
+            self.process.fit(x, y / self.size)
+        self.kernel = self.process.kernel_
+        self.noise = float(self.kernel.k2.noise_level)
+        if tune:
+            # A kink can pass for noise and be smoothed away, so noise has to earn its place.
+            self.evidence = self._evidence(x, g, self.scale) - 1.5 * np.log(self.noise / QUIETEST)
 
     def _tune(self, misfit: Any, start: Array, bounds: Array) -> tuple[Array, float]:
         """The most likely kernel, under a prior that keeps a few runs from ruling a variable out."""
@@ -63,29 +71,31 @@ class Surrogate:
             excess[1:-2] = theta[1:-2] - np.log(self.length)
             return value + excess @ excess / 2, slope + excess
 
+        start[-1] = np.clip(start[-1], np.log(1e-5), bounds[-1, 1])  # from no noise at all, none would be found
         best = optimize.minimize(
             penalised, start, jac=True, bounds=bounds, method="L-BFGS-B", options={"maxfun": 20, "ftol": 1e-3}
         )
         return best.x, best.fun
 
-    def _evidence(self, u: Array, g: Array, scale: float) -> float:
+    def _evidence(self, x: Array, g: Array, scale: float) -> float:
         """The log likelihood of g itself under this scale, at the kernel's best amplitude."""
-        y = np.arcsinh(g / scale)
-        spread = y @ np.linalg.solve(self.kernel(u), y) + 1e-300
-        return float(-len(g) / 2 * np.log(spread) - np.log(np.hypot(g, scale)).sum())
+        root = np.linalg.cholesky(self.kernel(x))
+        white = linalg.solve_triangular(root, np.arcsinh(g / scale), lower=True)
+        return float(-len(g) / 2 * np.log(white @ white + 1e-300) - np.log(np.diag(root) * np.hypot(g, scale)).sum())
 
     def score(self, u: Array) -> Array:
-        mean, std = self.process.predict(u, return_std=True)
+        parts = [self.process.predict(self.space(u[i : i + 1024]), return_std=True) for i in range(0, len(u), 1024)]
+        mean, std = np.hstack(parts)
         return np.asarray(mean / np.sqrt(np.maximum(std**2 - self.noise, 1e-10)))
 
     def surprise(self, u: Array, g: Array) -> Array:
         """The errors at new runs, in the standard deviations that were claimed for them."""
-        mean, std = self.process.predict(u, return_std=True)
+        mean, std = self.process.predict(self.space(u), return_std=True)
         return np.asarray((np.arcsinh((g - self.offset) / self.scale) / self.size - mean) / std)
 
     def most_telling(self, u: Array, count: int) -> Array:
         """The points whose runs would take the most variance from all the others, chosen one by one."""
-        covariance = self.process.predict(u, return_cov=True)[1] - self.noise * np.eye(len(u))
+        covariance = self.process.predict(self.space(u), return_cov=True)[1] - self.noise * np.eye(len(u))
         before = np.maximum(np.diag(covariance), 1e-10)
         chosen: list[int] = []
         for _ in range(min(count, len(u))):
@@ -105,29 +115,44 @@ def _step_offset(g: Array) -> float:
     return 0.0
 
 
-class Domain:
-    """Where the model is undefined: beyond a limit on one variable if that explains it, as it mostly does."""
+class Region:
+    """Where some runs lie, such as the undefined ones. Mostly that is beyond a limit on one variable or another.
 
-    def __init__(self, root: Array, u: Array, undefined: Array) -> None:
-        self.sides = np.hstack([root.T, -root.T])  # each variable's own normal score, and its negative
-        self.limits: list[tuple[int, float, float]] = []
-        reach = (u[~undefined] @ self.sides).max(axis=0)
-        left = undefined.copy()
-        while (beyond := np.maximum(u[left] @ self.sides - reach, 0)).any():
-            side = int(np.argmax((beyond > 0).sum(axis=0) + np.tanh(beyond.max(axis=0))))
+    Such limits are found by bisection, in a few runs. Any other shape is left to a support vector machine.
+    """
+
+    def __init__(self, root: Array, u: Array, inside: Array) -> None:
+        sides = np.hstack([root.T, -root.T])  # each variable's own normal score, and its negative
+        reach = (u[~inside] @ sides).max(axis=0, initial=-100)
+        left = u[inside]
+        self.limits: list[tuple[Array, float, float]] = []
+        while (beyond := np.maximum(left @ sides - reach, 0)).any():
+            side = np.argmax((beyond > 0).sum(axis=0) + np.tanh(beyond.max(axis=0)))
             explained = beyond[:, side] > 0
             gap = beyond[explained, side].min()
-            self.limits.append((side, reach[side] + gap / 2, gap / 4))
-            left[np.flatnonzero(left)[explained]] = False
-        self.rest = Surrogate(u.shape[1]) if left.any() else None
-        if self.rest:
-            self.rest.fit(u, np.where(undefined, -1.0, 1.0))
+            self.limits.append((sides[:, side], reach[side] + gap / 2, gap / 3))
+            left = left[~explained]
+        self.shape = _separator(u, inside) if len(left) else None
+        self.patchy = self.shape is not None and self.shape.gamma >= 3
 
     def score(self, u: Array) -> Array:
-        """Negative where undefined."""
-        if self.rest:
-            return self.rest.score(u)
+        """Negative inside."""
+        if self.shape:
+            return np.asarray(-1.5 * self.shape.decision_function(u))  # the nearest runs are at ±1
         score = np.full(len(u), np.inf)
-        for side, limit, std in self.limits:
-            score = np.minimum(score, (limit - u @ self.sides[:, side]) / std)
+        for direction, limit, std in self.limits:
+            score = np.minimum(score, (limit - u @ direction) / std)
         return score
+
+
+def _separator(u: Array, inside: Array) -> Any:
+    """The smoothest boundary that has every run on its own side."""
+    from sklearn.svm import SVC
+
+    for gamma in (0.003, 0.03, 0.3, 3, 30):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="sklearn")  # the fit is checked below
+            machine = SVC(C=1e8, gamma=gamma, tol=0.05, max_iter=20_000, random_state=0).fit(u, inside)
+        if machine.score(u, inside) == 1:
+            break
+    return machine

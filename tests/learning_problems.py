@@ -1,0 +1,159 @@
+"""Problems for active learning, each with its exact pf, or None where simulation has to supply it.
+
+The method's settings were chosen on DEVELOPMENT. HELD_BACK was first run after they were fixed.
+"""
+
+import numpy as np
+from scipy import stats
+
+import georel as gr
+from georel import Gumbel, Lognormal, Normal, Problem, Uniform
+from limit_states import HARD, TAIL, lognormal_pair, margin, standard
+
+
+def resistance(c, phi, eccentricity=0.0, theory="vesic"):
+    soil = {"cohesion": c, "friction_angle": phi, "unit_weight": 18}
+    return gr.bearing_terms(theory, width=2, length=2, depth=1, eccentricity=eccentricity, **soil).resistance
+
+
+def footing(c, phi, Q, **options):
+    return Problem(lambda c, phi, Q: resistance(c, phi) - Q, {"c": c, "phi": phi, "Q": Q}, **options)
+
+
+def noise(x):
+    """Repeatable scatter with a standard deviation of 1, as from a mesh that changes with the inputs."""
+    return np.sqrt(2) * np.sin(1e5 * x.sum(axis=0))
+
+
+def oscillator(m, c1, c2, r, force, t):
+    frequency = np.sqrt((c1 + c2) / m)
+    return 3 * r - np.abs(2 * force / (m * frequency**2) * np.sin(frequency * t / 2))
+
+
+def frame(m1, m2, m3, m4, m5, H, V):
+    """The three plastic mechanisms of a portal frame."""
+    return np.minimum.reduce(
+        [m1 + m2 + m4 + m5 - 5 * H, m2 + 2 * m3 + m4 - 5 * V, m1 + 2 * m3 + 2 * m4 + m5 - 5 * H - 5 * V]
+    )
+
+
+def normals(**moments):
+    return {name: Normal(mean, std=std) for name, (mean, std) in moments.items()}
+
+
+def hard(name):
+    size, g, pf = HARD[name]
+    return standard(size, g), pf
+
+
+PAIR = {"R": Lognormal(1700, cov=0.2), "Q": Gumbel(850, cov=0.15)}
+SOIL = (Lognormal(10, cov=0.3), Normal(30, cov=0.1), Gumbel(1800, cov=0.15))
+
+DEVELOPMENT = {
+    "one variable": (standard(1, lambda x: 20 - np.exp(x[0])), TAIL(np.log(20))),
+    "one variable, both tails": (standard(1, lambda x: 16 - x[0] ** 2), 2 * TAIL(4)),
+    "negative β": (standard(3, lambda x: x.sum(axis=0) - 4), TAIL(-4 / 3**0.5)),
+    "correlated lognormals": (lognormal_pair(0.6)[0], TAIL(lognormal_pair(0.6)[1])),
+    "wavy": (standard(2, lambda x: np.sin(2.5 * (x[0] + 1.5)) + 2 - ((x[0] + 1.5) ** 2 + 4) * (x[1] + 1.5) / 20), None),
+    "product, two design points": (standard(2, lambda x: (1 + 0.15 * x[0]) * (1 + 0.15 * x[1]) - 0.18), None),
+    "oscillator": (
+        Problem(
+            oscillator, normals(m=(1, 0.05), c1=(1, 0.1), c2=(0.1, 0.01), r=(0.5, 0.05), force=(0.7, 0.14), t=(1, 0.2))
+        ),
+        None,
+    ),
+    "frame": (
+        Problem(
+            frame,
+            {f"m{i}": Lognormal(135, cov=0.1) for i in range(1, 6)}
+            | {"H": Lognormal(50, cov=0.3), "V": Lognormal(40, cov=0.3)},
+        ),
+        None,
+    ),
+    "series of three": (standard(3, lambda x: (3.5 - x).min(axis=0)), 1 - TAIL(-3.5) ** 3),
+    "parallel of three": (standard(3, lambda x: (1.5 - x).max(axis=0)), TAIL(1.5) ** 3),
+    "parallel chain of four": (standard(5, lambda x: (2.4 - x[:-1] - x[1:]).max(axis=0)), None),
+    "series and parallel": (
+        standard(
+            2,
+            lambda x: np.minimum(
+                np.maximum(3 - x[0] ** 2 + x[1] ** 3, 2 - x[0] - 6 * x[1]), ((x + 2.6) ** 2).sum(axis=0) - 3
+            ),
+        ),
+        None,
+    ),
+    "a change of slope": (
+        standard(
+            2,
+            lambda x: np.minimum(
+                np.where(x[0] < 3.4, 0.8 - 0.1 * x[0], 3.86 - x[0]), np.where(x[1] < 2, 2.3 - x[1], 0.5 - 0.1 * x[1])
+            ),
+        ),
+        TAIL(3.86) + TAIL(5),
+    ),
+    "a jump": (standard(3, lambda x: np.where(x[2] < 1, 5.5 - x[0] - x[1], 5 - x[2] - x[1] / 2)), None),
+    "ten lognormals": (
+        Problem(lambda **x: 15 - sum(x.values()), {f"x{i}": Lognormal(1, cov=0.4) for i in range(10)}),
+        None,
+    ),
+    "ten, curved": (standard(10, lambda x: 3 - x[0] + 0.05 * (x[1:] ** 2).sum(axis=0)), None),
+    "rounded": (standard(3, lambda x: np.round(5 - x.sum(axis=0), 1)), TAIL(4.95 / 3**0.5)),
+    "noisy": (standard(3, lambda x: 3 - x.sum(axis=0) / 3**0.5 + 0.05 * noise(x)), None),
+    "footing": (footing(*SOIL, correlation={("c", "phi"): -0.5}), None),
+    "minus infinity": (standard(2, lambda x: np.where(x[0] + x[1] > 4.5, -np.inf, 4 - x[0] - x[1])), TAIL(4 / 2**0.5)),
+    **{
+        name: hard(name)
+        for name in ("a corner", "a staircase", "a misleading slope", "only a sign", "inside a small sphere")
+    },
+}
+
+HELD_BACK = {
+    "Gumbel load alone": (Problem(lambda Q: 2600 - Q, {"Q": PAIR["Q"]}), PAIR["Q"].sf(2600)),
+    "pf of 0.3": (Problem(margin, {"R": Uniform(10, cov=0.3), "Q": Gumbel(8, cov=0.3)}), None),
+    "mostly fails": (Problem(margin, {"R": Lognormal(5, cov=0.3), "Q": Lognormal(12, cov=0.3)}), None),
+    "outside a sphere in three": (standard(3, lambda x: 18 - (x**2).sum(axis=0)), stats.chi2.sf(18, 3)),
+    "cubic": (Problem(lambda a, b: a**3 + b**3 - 18, normals(a=(10, 5), b=(9.9, 5))), None),
+    "cantilever": (
+        Problem(
+            lambda P, L, E, b, h: 0.03 - 4 * P * L**3 / (E * b * h**3),
+            {"P": Gumbel(20, cov=0.25), "E": Lognormal(3e7, cov=0.15)}
+            | normals(L=(3, 0.05), b=(0.25, 0.01), h=(0.35, 0.02)),
+        ),
+        None,
+    ),
+    "eight correlated lognormals": (
+        Problem(
+            lambda **x: sum(x.values()) - 3.2,
+            {f"x{i}": Lognormal(1, cov=0.3) for i in range(8)},
+            correlation={(f"x{i}", f"x{j}"): 0.6 ** (j - i) for j in range(8) for i in range(j)},
+        ),
+        None,
+    ),
+    "product of ten": (standard(10, lambda x: np.exp(0.1 * x.sum(axis=0)) - 0.2), TAIL(np.log(5) / 0.1**0.5)),
+    "bearing or sliding": (
+        gr.series(
+            footing(*SOIL),
+            Problem(lambda phi, H: 1500 * np.tan(np.radians(phi)) - H, {"phi": SOIL[1], "H": Gumbel(350, cov=0.2)}),
+        ),
+        None,
+    ),
+    "two piles in parallel": (
+        gr.parallel(
+            Problem(margin, PAIR), Problem(lambda S, Q: S - Q, {"S": Lognormal(1500, cov=0.25), "Q": PAIR["Q"]})
+        ),
+        None,
+    ),
+    "series of four in six": (standard(6, lambda x: (5 - x[:4] - 0.7 * x[4] + 0.1 * x[5] ** 2).min(axis=0)), None),
+    "aggregate piers": (
+        Problem(
+            lambda su, bias, q: (
+                bias * gr.aggregate_pier_capacity(su=su, replacement_ratio=0.3, diameter_to_length=0.2) - q
+            ),
+            {"su": Lognormal(40, cov=0.25), "bias": Lognormal(1, cov=0.13), "q": Gumbel(200, cov=0.15)},
+        ),
+        None,
+    ),
+    "three digits printed": (Problem(lambda R, Q: np.round(R / Q, 2) - 1, PAIR), None),
+    "noisy, five variables": (standard(5, lambda x: 7 - x.sum(axis=0) - 0.1 * x[0] ** 2 + 0.1 * noise(x)), None),
+    "an island": (standard(2, lambda x: np.minimum(3.5 - x[0], (x[0] + 2) ** 2 + (x[1] - 2) ** 2 - 0.5)), None),
+}
