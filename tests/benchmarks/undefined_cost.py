@@ -32,10 +32,10 @@ def processor_time(solve, problem):
     return time.process_time() - start
 
 
-def cost_ratio(solve, cov, load):
+def cost_ratio(solve, cov, load, **options):
     cohesion, others = gr.Normal(10, cov=cov), {"phi": gr.Normal(30, cov=0.1), "Q": gr.Gumbel(load, cov=0.15)}
-    whole = gr.Problem(margin, {"c": cohesion} | others, undefined="fail")
-    truncated = gr.Problem(margin, {"c": cohesion.truncated(0)} | others)
+    whole = gr.Problem(margin, {"c": cohesion} | others, undefined="fail", **options)
+    truncated = gr.Problem(margin, {"c": cohesion.truncated(0)} | others, **options)
     turns = [(processor_time(solve, whole), processor_time(solve, truncated)) for _ in range(ROUNDS)]
     with_undefined, without = map(min, zip(*turns, strict=True))
     return round(with_undefined / without, 1)
@@ -43,7 +43,10 @@ def cost_ratio(solve, cov, load):
 
 def main():
     rows = [[name, *(cost_ratio(solve, *case) for case in CASES.values())] for name, solve in SOLVERS.items()]
-    print_table([f"Time over that with truncation (target: at most {TARGET})", *CASES], rows)
+    for name in ("form", "sorm"):
+        ratios = (cost_ratio(SOLVERS[name], *case, vectorized=False) for case in CASES.values())
+        rows.append([f"{name}, one point at a time", *ratios])
+    print_table([f"Processor time over that with truncation (target: at most {TARGET})", *CASES], rows)
 
 
 if __name__ == "__main__":

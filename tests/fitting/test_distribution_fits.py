@@ -100,3 +100,8 @@ def test_a_wrong_tail_is_rejected_though_chi_square_passes_it():
     sample = np.append(gr.Normal(10, std=1).ppf(np.linspace(0.01, 0.99, 57)), [4.5, 5, 15.5])
     row = gr.fit_distributions(sample, families=["normal"], seed=1).table.loc["normal"]
     assert row.chi2_p > 0.05 > row.ad_p and row.verdict == "rejected" and "Anderson-Darling" in row.note
+
+
+def test_too_few_resamples_to_reject_is_said():
+    with pytest.warns(gr.GeorelWarning, match="too few"):
+        gr.fit_distributions(np.arange(1, 12), families=["normal"], resamples=19, significance=0.01, seed=1)

@@ -38,6 +38,15 @@ def test_a_response_surface_on_a_hyperbolic_settlement_matches_form_on_the_load(
     assert gr.response_surface(gr.Problem(by_settlement, PAIR), scheme=scheme).beta == pytest.approx(expected, abs=0.02)
 
 
+def test_a_first_surface_that_overshoots_the_capacity_is_pulled_back():
+    def by_settlement(R, Q):
+        return 0.025 - np.where(Q < R, 2e-6 * Q, np.inf)  # no sign of the capacity until it is reached
+
+    variables = {"R": gr.Lognormal(1700, cov=0.15), "Q": gr.Normal(850, cov=0.2)}
+    expected = gr.form(gr.Problem(margin, variables)).beta
+    assert gr.response_surface(gr.Problem(by_settlement, variables)).beta == pytest.approx(expected, abs=0.02)
+
+
 @pytest.mark.parametrize("resistance", [gr.Lognormal(60, std=15), gr.from_scipy(stats.gamma(16, scale=3.75))])
 def test_a_cut_that_removes_nothing_changes_no_sensitivity(resistance):
     whole, cut = (
@@ -113,6 +122,9 @@ def test_with_no_failure_beta_has_a_bound():
     "slip",
     [
         lambda: gr.Lognormal(1700, cov=25),
+        lambda: gr.Normal(10, cov=25),
+        lambda: gr.Normal(18, cov=2),
+        lambda: gr.Weibull(10, cov=[0.2, 0.3, 25]),
         lambda: gr.random_variable("normal", 10, cov=15),
         lambda: gr.total_cov(20, 0.1),
         lambda: gr.monte_carlo(gr.Problem(margin, PAIR), target_cov=5, samples=100),
@@ -122,3 +134,8 @@ def test_with_no_failure_beta_has_a_bound():
 def test_a_percentage_for_a_fraction_is_named(slip):
     with pytest.warns(gr.GeorelWarning, match="fraction"):
         slip()
+
+
+def test_a_constant_from_an_integer_column_does_not_overflow():
+    problem = gr.Problem(lambda x, E: E**2 / 1e10 - x, {"x": gr.Normal(0, std=1), "E": np.int32(150_000)})
+    assert gr.form(problem).beta == pytest.approx(2.25)

@@ -206,3 +206,71 @@ def test_a_model_that_crashes_only_far_out_still_gets_its_answer():
 def test_an_if_on_an_array_is_named():
     with pytest.raises(gr.InputError, match="`if`.*np.where.*vectorized=False"):
         gr.form(gr.Problem(lambda x: 2 - x if x > 0 else 2 + x, {"x": UNIT}, undefined="safe"))
+
+
+@every_search
+def test_a_correlated_region_has_the_probability_of_its_variable(solve):
+    correlation = {("load", "c"): 0.6}
+    with pytest.warns(gr.GeorelWarning, match=r"about 0.0013\d, mainly where c is low"):
+        solve(problem(3, correlation=correlation))
+
+
+@pytest.mark.parametrize("name", [*SEARCHES, "response_surface"])
+@pytest.mark.parametrize("vectorized", [True, False])
+def test_an_edge_only_just_nearer_than_failure_is_the_design_point(name, vectorized):
+    result = SOLVERS[name](problem(2.47, "fail", correlation={("load", "c"): 0.6}, vectorized=vectorized))
+    assert result.beta == pytest.approx(2.47, abs=0.01) and "stops being defined" in result.note
+
+
+def test_a_region_beyond_the_design_point_is_said_to_be_included():
+    beyond = problem(3, limit_state=lambda load, c, edge: refusing(load, -load, edge))
+    assert gr.form(beyond).note == "pf includes about 0.001 where g is undefined, mainly where load is high."
+
+
+def never_fails(load, c, edge):
+    return 2 + np.tanh(load) + 0 * refusing(load, c, edge)
+
+
+@pytest.mark.parametrize("name", [*SAMPLERS, "form", "sorm"])
+def test_when_undefined_points_are_all_the_failure_there_is(name):
+    assert SOLVERS[name](problem(2, "fail", never_fails)).pf == pytest.approx(TAIL(2), rel=0.08)
+    with pytest.raises(gr.GeorelError, match=r"about 0.02\d+, mainly where c is low.*undefined=.fail"):
+        SOLVERS[name](problem(2, "error", never_fails))
+
+
+def test_sorm_on_a_curved_edge_matches_sorm_on_the_same_boundary():
+    def boundary(load, c, edge):
+        return edge + c + 0.1 * load**2
+
+    edged = problem(2.5, "fail", lambda load, c, edge: np.where(boundary(load, c, edge) < 0, np.nan, 9 - load))
+    assert gr.sorm(edged).pf == pytest.approx(gr.sorm(problem(2.5, limit_state=boundary)).pf, rel=0.02)
+
+
+def test_no_design_point_beside_an_undefined_region_is_not_silent():
+    with pytest.warns(gr.GeorelWarning, match="c is low"):
+        assert gr.design_points(problem(2, "error", lambda load, c, edge: 20 + refusing(0.1 * load, c, edge) + c)) == []
+
+
+def test_the_variable_is_named_even_when_its_median_is_undefined():
+    result = SAMPLERS["analyze"](problem(-0.3, "fail", never_fails))
+    assert result.pf == pytest.approx(TAIL(-0.3), rel=0.02) and "c is low" in result.note
+
+
+def test_a_response_surface_keeps_clear_of_undefined_points():
+    assert gr.response_surface(problem(0.8, "safe")).beta == pytest.approx(2.5)
+    assert gr.response_surface(problem(0.8, "fail")).beta == pytest.approx(0.8, abs=0.01)
+
+
+def test_a_trial_size_that_is_far_too_safe_does_not_stop_a_design():
+    def sized(size):
+        return problem(5, limit_state=lambda load, c, edge: refusing(load, c, edge) - 2.5 + size)
+
+    assert gr.design_to_target(sized, 3.0, between=(1, 7), simulate=False).value == pytest.approx(3)
+
+
+def test_a_mistake_is_not_tried_on_every_sample():
+    sizes = []
+    counted = problem(1, limit_state=lambda load, c, edge: (sizes.append(len(c)), checks.positive("width", -2))[1])
+    with pytest.raises(gr.InputError, match="^width"):
+        gr.monte_carlo(counted, seed=1)
+    assert len(sizes) <= 1000

@@ -136,10 +136,10 @@ def bias_statistics(
     if np.ptp(bias) <= 1e-12 * bias.max():
         raise InputError(f"The bias is constant ({bias[0]:g}); are measured and predicted the same column?")
 
-    dependence: Any = (None, None, None)
+    pearson = spearman = p = None
     if np.ptp(predicted) > 0:
         likely = bias if fitted is None else completed(bias, proof, fitted)
-        dependence = float(np.corrcoef(likely, predicted)[0, 1]), *_rank_test(likely, predicted)
+        pearson, (spearman, p) = float(np.corrcoef(likely, predicted)[0, 1]), _rank_test(likely, predicted)
     if fitted is None:
         mean, std, cov = _moments(bias).tolist()
         for_mean, for_std, for_cov = _intervals(bias, checks.random_generator(seed))
@@ -149,20 +149,7 @@ def bias_statistics(
         ends = np.quantile([drawn.mean, drawn.std, drawn.cov], [0.025, 0.975], axis=1)
         for_mean, for_std, for_cov = map(tuple, ends.T.tolist())
     return BiasStatistics(
-        measured,
-        predicted,
-        bias,
-        mean,
-        std,
-        cov,
-        for_mean,
-        for_std,
-        for_cov,
-        dependence[0],
-        dependence[1],
-        dependence[2],
-        dropped,
-        proof,
+        measured, predicted, bias, mean, std, cov, for_mean, for_std, for_cov, pearson, spearman, p, dropped, proof
     )
 
 

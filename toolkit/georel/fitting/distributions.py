@@ -78,6 +78,8 @@ def fit_distributions(
     resamples = checks.count("resamples", resamples, 19)
     checks.between("significance", significance, 0, 1)
     checks.plausible("significance", significance, 0, 0.25, above="For 95 % confidence it is 0.05.")
+    if significance * (resamples + 1) < 1:
+        checks.caution(f"{resamples} resamples are too few for Anderson-Darling to reject at {significance:g}.")
     rows: dict[str, dict[str, Any]] = {}
     variables = {}
     for family in families:

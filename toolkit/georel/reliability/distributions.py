@@ -13,7 +13,7 @@ from georel.reliability.variables import RandomVariable
 class Family(RandomVariable):
     """A two-parameter distribution. The mean and the scatter may be arrays that broadcast.
 
-    `cov` is a fraction, usually 0.02 to 1; above 3 it is taken for a percentage, with a warning.
+    `cov` is a fraction, usually 0.02 to 1; above 1.5 (3 for a positive family) a warning suspects a percentage.
     """
 
     positive_only = False
@@ -29,7 +29,8 @@ class Family(RandomVariable):
         checks.common_shape(name, self.mean, scatter)
         if cov is not None:
             checks.require(f"{name} mean", self.mean, self.mean != 0, "non-zero with cov= (use std=)")
-            checks.plausible_cov(label, scatter)
+            usual = 3 if self.positive_only else 1.5  # beyond 1.5, a quarter of a normal's values change sign
+            checks.plausible(label, np.max(scatter, initial=0), 0, usual, above="A COV is a fraction: 25 % is 0.25.")
         self.std = scatter if cov is None else scatter * abs(self.mean)
         self._set_parameters()
 

@@ -7,31 +7,43 @@ import numpy as np
 
 from georel.checks import Array
 from georel.reliability.model import Model
+from georel.reliability.outcome import Outcome
 
 
 def crossings(
-    model: Model, starts: Array, spans: Array, beyond: Callable[[Array], Array], *, sections: int, rounds: int
+    model: Model, starts: Array, spans: Array, beyond: Callable[[Outcome], Array], halvings: int, *, frugal: bool
 ) -> tuple[Array, Array]:
-    """The fraction of each span at which `beyond(g)` first holds, and g just past it; 1 and 0 if it never does."""
-    low, width, past = np.zeros(len(spans)), 1.0, np.zeros(len(spans))
-    lines = np.arange(len(spans))
+    """The fraction of each span at which `beyond` first holds (nearly 1 if never), and whether g fails just past it.
+
+    A `frugal` search bisects, for the fewest runs. Otherwise it tries 7 points at once, for the fewest batches.
+    """
+    sections, rounds = (2, halvings) if frugal else (8, halvings // 3)
+    low, width, fails = np.zeros(len(spans)), 1.0, np.zeros(len(spans), dtype=bool)
+    lines, end = np.arange(len(spans)), np.ones(len(spans), dtype=bool)
     for _ in range(rounds):
         width /= sections
         fractions = low[:, None] + width * np.arange(1, sections)
         u = starts[:, None] + fractions[..., None] * spans[:, None]
-        g = np.column_stack([model.probe(u.reshape(-1, model.dimension)).reshape(fractions.shape), past])
-        first = np.column_stack([beyond(g[:, :-1]), np.ones(len(spans), dtype=bool)]).argmax(axis=1)
-        low, past = low + width * first, g[lines, first]
-    return low + width / 2, past
+        outcome = model.outcome(u.reshape(-1, model.dimension))
+        first = np.column_stack([beyond(outcome).reshape(fractions.shape), end]).argmax(axis=1)
+        fails = np.column_stack([outcome.g.reshape(fractions.shape) <= 0, fails])[lines, first]
+        low = low + width * first
+    return low + width / 2, fails
+
+
+def failed_or_undefined(outcome: Outcome) -> Array:
+    return np.asarray(outcome.undefined | (outcome.g <= 0))
 
 
 def undefined_edges(model: Model, directions: Array, reach: float) -> Array:
     """Points where g stops being defined, nearest first, on rays from the origin and to undefined points met."""
-    met, ends = model.undefined_points[:2], reach * directions
-    ends = np.vstack([ends[model.explore(ends)], met])
+    rays = model.problem.correlated(directions)  # an axis becomes the shortest way into its variable's tail
+    met, ends = model.undefined_points[:2], reach * rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    ends = np.vstack([ends[model.explore(ends)], met[met.any(axis=1)]])
     if not len(ends):
         return ends
-    fraction, _ = crossings(model, np.zeros_like(ends), ends, lambda g: ~(g > -np.inf), sections=8, rounds=3)
+    frugal = not model.problem.vectorized
+    fraction, _ = crossings(model, np.zeros_like(ends), ends, lambda outcome: outcome.lost, 9, frugal=frugal)
     edges = fraction[:, None] * ends
     return np.asarray(edges[np.argsort(np.linalg.norm(edges, axis=1))])
 
@@ -42,9 +54,9 @@ class Distance:
 
     model: Model
     direction: Array
+    frugal: bool
     reach: float = 1.0  # standard deviations, each way along a line
-    sections: int = 8
-    rounds: int = 5
+    halvings: int = 12
 
     @property
     def dimension(self) -> int:
@@ -53,8 +65,7 @@ class Distance:
     def probe(self, u: Array) -> Array:
         """NaN where the line meets no failure, or leaves the model's range before it does."""
         spans = np.broadcast_to(2 * self.reach * self.direction, u.shape)
-        fraction, past = crossings(
-            self.model, u - spans / 2, spans, lambda g: ~(g > 0), sections=self.sections, rounds=self.rounds
+        fraction, fails = crossings(
+            self.model, u - spans / 2, spans, failed_or_undefined, self.halvings, frugal=self.frugal
         )
-        found = (np.abs(fraction - 0.5) < 0.499) & ~np.isnan(past)
-        return np.where(found, self.reach * (2 * fraction - 1), np.nan)
+        return np.where(fails & (fraction > 0.001), self.reach * (2 * fraction - 1), np.nan)

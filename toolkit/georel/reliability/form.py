@@ -1,7 +1,7 @@
 """The first-order reliability method."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +9,12 @@ import numpy as np
 
 from georel import checks
 from georel.checks import Array
-from georel.errors import InputError
+from georel.errors import ConvergenceError, InputError
 from georel.reliability.model import Model
 from georel.reliability.probability import pf_from_beta
 from georel.reliability.problem import Problem
 from georel.reliability.search import STEP, DesignPoint, distinct_points, edge_point, fixed_directions, nearest_point
-from georel.reliability.undefined import first_order_note
+from georel.reliability.undefined import AT_THE_EDGE, checked_point, explained
 from georel.summary import Summarised
 
 
@@ -96,18 +96,18 @@ class FormResult(Summarised):
         return "FORM", {"β": self.beta, "pf": self.pf, "design point": self.design_point, "α": alpha, "note": self.note}
 
 
-def form_result(point: DesignPoint, model: Model) -> FormResult:
+def form_result(point: DesignPoint, model: Model, note: str = "") -> FormResult:
     alpha = dict(zip(model.problem.names, point.alpha.tolist(), strict=True))
-    return FormResult(point.beta, point.u, alpha, model.calls, point.iterations, model.problem)
+    return FormResult(point.beta, point.u, alpha, model.calls, point.iterations, model.problem, note=note)
 
 
-def noted_result(point: DesignPoint, model: Model) -> FormResult:
-    """The result, after a look for an undefined region that it leaves out."""
-    if point.edge:
-        note = "The design point is where g stops being defined."
-    else:
-        note = first_order_note(model, point.beta, point.alpha)
-    return replace(form_result(point, model), note=note)
+def located(model: Model, start: Array | None, max_iterations: int, step: float) -> tuple[DesignPoint, str]:
+    """The nearest design point, and a note on any undefined region."""
+    try:
+        point = nearest_point(model, start, max_iterations, step)
+    except ConvergenceError as error:
+        raise explained(error, model) from None
+    return checked_point(model, point)
 
 
 def form(
@@ -120,8 +120,8 @@ def form(
     """
     model = Model(problem)
     u = None if start is None else problem.to_normal(start)
-    iterations = checks.count("max_iterations", max_iterations)
-    return noted_result(nearest_point(model, u, iterations, checks.positive("step", step)), model)
+    point, note = located(model, u, checks.count("max_iterations", max_iterations), checks.positive("step", step))
+    return form_result(point, model, note)
 
 
 def design_points(problem: Problem, *, step: float = STEP) -> list[FormResult]:
@@ -131,8 +131,11 @@ def design_points(problem: Problem, *, step: float = STEP) -> list[FormResult]:
     edge = edge_point(model, np.sqrt(points[0].beta ** 2 + 14) if points else 8.0)
     if edge and all(np.linalg.norm(edge.u - point.u) > 0.3 for point in points):
         points = sorted([*points, edge], key=lambda point: abs(point.beta))
-    note = first_order_note(model, points[0].beta, points[0].alpha) if points and not edge else ""
-    return [replace(form_result(point, model), note=note) for point in points]
+    error = ConvergenceError("There is no design point where g is defined.")
+    if not points and (reason := explained(error, model)) is not error:
+        checks.caution(str(reason))
+    note = checked_point(model, points[0])[1] if points and not edge else ""
+    return [form_result(point, model, AT_THE_EDGE if point.edge else note) for point in points]
 
 
 def search_widely(model: Model, step: float = STEP) -> list[DesignPoint]:

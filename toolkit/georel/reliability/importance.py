@@ -15,7 +15,7 @@ from georel.reliability.monte_carlo import BLOCK, SamplingResult
 from georel.reliability.probability import Z_95
 from georel.reliability.problem import Problem
 from georel.reliability.search import STEP, edge_point
-from georel.reliability.undefined import undefined_share
+from georel.reliability.undefined import explained, undefined_share
 
 
 def importance_sampling(
@@ -42,7 +42,8 @@ def importance_sampling(
         model.defined_only = False
         return weighted_result(model, Mixture.around(edge.u[None]), samples, rng)
     if not len(u):
-        raise ConvergenceError("There is no design point to sample about. Try centres=, step= or analyze().")
+        error = ConvergenceError("There is no design point to sample about. Try centres=, step= or analyze().")
+        raise explained(error, model)
     log_pf = special.log_ndtr(-np.linalg.norm(u, axis=1))
     mixture = Mixture.around(u, np.exp(log_pf - log_pf.max()) + 0.1)
     origin_fails = model(np.zeros((1, model.dimension)))[0] < 0

@@ -54,7 +54,7 @@ class Model:
         if not outcome.undefined.any():
             return outcome.g
         if self.defined_only:
-            return np.where(outcome.undefined & ~(outcome.g > 0), np.inf, outcome.g)
+            return np.where(outcome.lost, np.inf, outcome.g)
         if np.isnan(outcome.g).any():
             raise InputError(f"{self.undefined_at(u[np.isnan(outcome.g).argmax()])} {REMEDIES}")
         return outcome.g
@@ -66,12 +66,11 @@ class Model:
     def explore(self, u: Array) -> Array:
         """Which of some far points are undefined and not safe."""
         try:
-            outcome = self.outcome(u)
+            return self.outcome(u).lost
         except Exception:
             if len(self.undefined_points):
                 raise
             return np.zeros(len(u), dtype=bool)  # the answer does not need these points, so a crash must not cost it
-        return np.asarray(outcome.undefined & ~(outcome.g > 0))
 
     def outcome(self, u: Array) -> Outcome:
         """Run the points. The median point is the user's own input, so the first run of it is judged for slips."""
@@ -85,7 +84,7 @@ class Model:
         if outcome.undefined.any():
             self.undefined_calls += int(outcome.undefined.sum())
             self.met_nan |= bool(np.isnan(outcome.g).any())
-            met = np.vstack([self.undefined_points, u[outcome.undefined & ~(outcome.g > 0)]])
+            met = np.vstack([self.undefined_points, u[outcome.lost]])
             self.undefined_points = met[np.argsort((met**2).sum(axis=1))[:200]]
             self.may_be_undefined |= len(met) > 0
         self._checks_inputs |= outcome.can_refuse

@@ -10,6 +10,7 @@ from georel.errors import InputError, LimitStateError
 
 REFUSALS = (InputError, ArithmeticError)
 UNDEFINED_MARGINS = {"error": np.nan, "fail": -np.inf, "safe": np.inf}
+HOPELESS = 1000  # refusals before any answer, after which a batch is not split further
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Outcome:
     refusal: Exception | None
     can_refuse: bool
     cautions: list[str]
+
+    @property
+    def lost(self) -> Array:
+        """The points that are undefined, and that the problem does not call safe."""
+        return np.asarray(self.undefined & ~(self.g > 0))
 
     @classmethod
     def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
@@ -50,7 +56,8 @@ def margins_where_defined(
     size = len(next(iter(values.values())))
     g, first = np.full(size, np.nan), None
     batches = [(np.arange(size), False)]
-    while batches:
+    refused, answered = 0, False
+    while batches and (answered or refused < HOPELESS):
         rows, blamed_before = batches.pop()
         whole = len(rows) == size
         try:
@@ -59,7 +66,7 @@ def margins_where_defined(
         except LimitStateError:
             raise
         except REFUSALS as error:
-            first, blamed = first or error, _blamed(error, len(rows))
+            first, blamed, refused = first or error, _blamed(error, len(rows)), refused + 1
             if len(rows) == 1 or (blamed_before and blamed.all()):
                 continue
             if blamed.any() and not blamed.all():
@@ -67,7 +74,7 @@ def margins_where_defined(
             else:
                 batches += [(half, bool(blamed.all())) for half in np.array_split(rows, 2)]
         else:
-            g[slice(None) if whole else rows] = margin
+            g[slice(None) if whole else rows], answered = margin, True
     return g, first
 
 

@@ -44,7 +44,11 @@ class Problem(Summarised):
         self.limit_state, self.vectorized, self.undefined = limit_state, vectorized, undefined
         self.variables = dict(variables)
         self.random = {name: item for name, item in variables.items() if isinstance(item, RandomVariable)}
-        self.constants = {name: item for name, item in variables.items() if name not in self.random}
+        self.constants = {
+            name: int(item) if isinstance(item, np.integer) else item  # NumPy's whole numbers overflow silently
+            for name, item in variables.items()
+            if name not in self.random
+        }
         for name, item in variables.items():
             if not isinstance(item, RandomVariable | int | float | np.number):
                 raise InputError(
@@ -60,11 +64,10 @@ class Problem(Summarised):
         self.names = list(self.random)
         self.correlation = correlated_pairs(self.names, correlation)
         self.nataf = Nataf(self.random, self.correlation) if self.correlation else None
-        self._root = None if self.nataf is None else self.nataf.root
 
     def correlated(self, u: Array) -> Array:
         """How far each variable is into its own tail, as a standard normal value."""
-        return u if self._root is None else (self._root @ u.T).T
+        return u if self.nataf is None else (self.nataf.root @ u.T).T
 
     def to_physical(self, u: Array) -> dict[str, Any]:
         """Physical values at points of standard normal space, given with a row for each point."""
@@ -78,7 +81,7 @@ class Problem(Summarised):
         z = np.array([item.to_normal(point[name]) for name, item in self.random.items()])
         if not np.isfinite(z).all():
             raise InputError(f"The point {dict(point)} lies outside the range of its variables.")
-        return z if self._root is None else np.linalg.solve(self._root, z)
+        return z if self.nataf is None else np.linalg.solve(self.nataf.root, z)
 
     def evaluate(self, values: Mapping[str, Array]) -> Array:
         """g at physical values: one array of equal length for each random variable."""

@@ -10,14 +10,15 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError, GeorelError, InputError
-from georel.reliability.edge import Distance
+from georel.reliability.edge import Distance, crossings, failed_or_undefined
 from georel.reliability.form import FormResult, form_result
 from georel.reliability.model import REMEDIES, Model
 from georel.reliability.problem import Problem
-from georel.reliability.search import search_from
-from georel.reliability.undefined import first_order_note
+from georel.reliability.search import DesignPoint, search_from
+from georel.reliability.undefined import checked_point
 
 MAX_COMPOSITE_VARIABLES = 10
+MIN_SPREAD = 0.25  # down to which a design shrinks to avoid points without a value
 MAX_MISS = 0.02  # how far, in standard deviations, the last surface may be from the true g = 0
 
 
@@ -75,7 +76,8 @@ def response_surface(
     One more run confirms that the design point is on the true limit state.
 
     If g is infinite or undefined in a design, as a settlement is above the capacity, the surfaces are fitted
-    from then on to the distance to failure, at 11 runs a point. Undefined regions that no run meets are not seen.
+    from then on to the distance to failure, at 11 runs a point. To spare a slow model, an undefined region is looked
+    for only if a run meets it, or if it counts as failure.
     """
     checks.one_of("scheme", scheme, (1, 2))
     spread, tolerance = checks.positive("spread", spread), checks.positive("tolerance", tolerance)
@@ -95,12 +97,17 @@ def response_surface(
         u = centre + spread * _design(design, size)
         g = response.probe(u)
         model.require_a_defined_point(u[0])
-        if response is model and not np.isfinite(g).all():
+        # In the first design an undefined point may be on either side, so it is no guide to where failure lies.
+        unguided = not steps and model.undefined_calls and np.isfinite(g[0]) and spread > MIN_SPREAD
+        if response is model and not np.isfinite(g).all() and not unguided:
             direction = _downhill(u - centre, g) if towards_failure is None else towards_failure
-            response = Distance(model, direction, reach=6.0, sections=2, rounds=11)
+            response = Distance(model, direction, frugal=True, reach=6.0, halvings=11)
             g = response.probe(u)
         if not np.isfinite(g).all():
-            raise _no_boundary(model)
+            if not (np.isfinite(g[0]) and spread > MIN_SPREAD):
+                raise _no_boundary(model)
+            spread /= 2
+            continue
         surface = _fit(problem, u, g, cross_terms=design != "saturated")
         found = _design_point(problem, surface, centre)
         checked, towards_failure = response.probe(found.u[None])[0], np.array(list(found.alpha.values()))
@@ -110,17 +117,20 @@ def response_surface(
         if design != "saturated":
             slope = np.linalg.norm(np.linalg.lstsq(u - centre, g - g[0])[0])
             if abs(checked) <= MAX_MISS * slope:
-                worth_runs = model.undefined_calls or problem.undefined == "fail"
-                note = first_order_note(model, found.beta, towards_failure) if worth_runs else ""
-                return SurfaceResult(
-                    found.beta, found.u, found.alpha, model.calls, len(steps), problem, tuple(steps), note=note
-                )
+                point, note = DesignPoint(found.u, towards_failure, float(slope), len(steps)), ""
+                if model.undefined_calls or problem.undefined == "fail":  # the look costs a slow model runs
+                    point, note = checked_point(model, point)
+                beta, alpha = point.beta, dict(zip(problem.names, point.alpha.tolist(), strict=True))
+                return SurfaceResult(beta, point.u, alpha, model.calls, len(steps), problem, tuple(steps), note=note)
             centre, spread = found.u, spread / 2
             continue
         # Interpolate linearly to g = 0. Near the end both points are on g = 0 and that says nothing.
         fraction = g[0] / (g[0] - checked) if g[0] != checked else 1.0
         shortest = 0 if len(steps) == 1 else 0.5
         moved = centre + (fraction if shortest < fraction < 2 else 1.0) * (found.u - centre)
+        if response is model and g[0] > 0 and not np.isfinite(checked):  # the surface overshot into the unknown
+            span = found.u - centre
+            moved = centre + crossings(model, centre[None], span[None], failed_or_undefined, 6, frugal=True)[0] * span
         if _settled(problem, centre, moved, tolerance):
             design = "saturated with cross terms" if scheme == 1 else "central composite"
         centre = moved

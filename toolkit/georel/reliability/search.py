@@ -8,7 +8,7 @@ import numpy as np
 from georel.checks import Array
 from georel.errors import ConvergenceError
 from georel.reliability.edge import Distance, undefined_edges
-from georel.reliability.model import REMEDIES, Model
+from georel.reliability.model import Model
 
 STEP = 1e-4  # of the central differences, in standard deviations
 
@@ -50,16 +50,20 @@ def search_from(model: Model | Distance, u: Array, max_iterations: int = 100, st
     """Hasofer-Lind-Rackwitz-Fiessler steps with a line search, bent by the curvature seen so far (BFGS)."""
     stencil = _stencil(model.dimension, step)
     g, gradient = _split(model.probe(u + stencil), step)
-    coarseness = 2_000 if isinstance(model, Distance) else 1  # a distance is only as fine as its line search
+    # A distance is only as fine as its line search, and the last step along it is exact.
+    on_surface, on_line = (0.02, 0.02) if isinstance(model, Distance) else (1e-7, 1e-5)
     inverse_hessian = identity = np.eye(model.dimension)
     for iteration in range(1, max_iterations + 1):
         slope = float(np.sqrt(gradient @ gradient))
         if not (np.isfinite(g) and 0 < slope < np.inf):
-            raise ConvergenceError(f"FORM found no design point: g is flat or undefined {_where(u, g)}.")
+            raise ConvergenceError(
+                f"FORM found no design point: g is flat or undefined {_where(u, g)}. Try analyze(), or a larger "
+                "step= if the model rounds its output."
+            )
         alpha, distance = -gradient / slope, g / slope
         off_line = np.linalg.norm(u - (alpha @ u) * alpha)
         point = DesignPoint(u + distance * alpha, alpha, slope, iteration)
-        if abs(distance) < 1e-7 * coarseness and off_line < 1e-5 * coarseness:
+        if abs(distance) < on_surface and off_line < on_line:
             return point
 
         along, back = inverse_hessian @ alpha, inverse_hessian @ u
@@ -107,12 +111,10 @@ def nearest_point(model: Model, start: Array | None, max_iterations: int = 100, 
     at_origin = model(origin[None])[0]
     try:
         point = search_from(model, origin if start is None else start, max_iterations, step)
-    except ConvergenceError as error:  # a symmetric g has no slope at the origin
+    except ConvergenceError:  # a symmetric g has no slope at the origin
         found = _first_success(model, directions[:3], max_iterations, step) or edge_point(model, 8.0)
         if found is None:
-            if model.met_nan:
-                raise ConvergenceError(f"{error} {model.undefined_at(model.undefined_points[0])} {REMEDIES}") from None
-            raise error
+            raise
         point = found
     for _ in range(10):
         radius = abs(point.beta)
@@ -130,7 +132,7 @@ def nearest_point(model: Model, start: Array | None, max_iterations: int = 100, 
         point = nearer
     raise ConvergenceError(
         f"FORM reached β = {point.beta:.4g}, but g also changes sign nearer to the origin, where FORM finds "
-        "no design point. Use analyze()."
+        "no design point. Use analyze(), or a larger step= if the model rounds its output."
     )
 
 
@@ -139,8 +141,8 @@ def edge_point(model: Model, within: float) -> DesignPoint | None:
     if model.problem.undefined != "fail":
         return None
     for start in undefined_edges(model, fixed_directions(model.dimension), within)[:2]:
-        edge = Distance(model, start / np.linalg.norm(start))
-        if point := _first_success(edge, start[None], 20, 0.05, within):
+        edge = Distance(model, start / np.linalg.norm(start), frugal=not model.problem.vectorized)
+        if point := _first_success(edge, start[None], 20, 0.2, within):
             return replace(point, edge=edge)
     return None
 

@@ -1,6 +1,6 @@
 """The second-order reliability method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,11 @@ from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError
 from georel.reliability.edge import Distance
-from georel.reliability.form import FormResult, noted_result
+from georel.reliability.form import FormResult, form_result, located
 from georel.reliability.model import Model
 from georel.reliability.probability import normal_density
 from georel.reliability.problem import Problem
-from georel.reliability.search import DesignPoint, nearest_point
+from georel.reliability.search import STEP, DesignPoint
 from georel.summary import Summarised
 
 NOISY_STEP = 0.4  # noise enters a curvature over the square of the step
@@ -50,13 +50,16 @@ def sorm(problem: Problem, *, formula: str = "hohenbichler", step: float | None 
     model = Model(problem)
     spacing = 0.05 if step is None else checks.positive("step", step)
     try:
-        point = nearest_point(model, None)
+        point, note = located(model, None, 100, STEP)
     except ConvergenceError:
         if step is None:
             raise
-        point, spacing = nearest_point(model, None, step=step), max(step, NOISY_STEP)
-    first_order = noted_result(point, model)
-    curvatures = _curvatures(point.edge or model, point, spacing)
+        (point, note), spacing = located(model, None, 100, step), max(step, NOISY_STEP)
+    first_order = form_result(point, model, note)
+    if point.edge:  # a coarse search for the edge saves runs, and a long step makes up for it
+        curvatures = _curvatures(replace(point.edge, reach=0.25, halvings=9), point, 0.25)
+    else:
+        curvatures = _curvatures(model, point, spacing)
     # The formula is for the side away from the origin, which is the safe side when β is negative.
     side, distance = (1 if point.beta >= 0 else -1), abs(point.beta)
     psi = distance if formula == "breitung" or distance > 30 else normal_density(distance) / special.ndtr(-distance)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -13,7 +14,7 @@ from georel.reliability.chains import step_chains
 from georel.reliability.model import Model
 from georel.reliability.monte_carlo import SamplingResult, counted_result
 from georel.reliability.problem import Problem
-from georel.reliability.undefined import undefined_share
+from georel.reliability.undefined import explained, undefined_share
 
 CHAIN_LENGTH = 10  # each level keeps a tenth of its samples and grows a chain from each
 MAX_LEVELS = 16
@@ -35,9 +36,13 @@ def subset_simulation(
     samples, runs = checks.count("samples", samples, 100), checks.count("runs", runs, 2)
     try:
         estimates = [one_run(model, samples, rng)[0] for _ in range(runs)]
-    except ConvergenceError:
+    except ConvergenceError as error:
         model.judge_median()  # a slip may be the cause
-        raise
+        if model.met_nan or not len(model.undefined_points):
+            raise explained(error, model) from None
+        model.defined_only = False  # all the failure that can be found is undefined
+        result = pooled_result([one_run(model, samples, rng)[0] for _ in range(runs)], model.calls)
+        return replace(result, note="The only failures found are where g is undefined.")
     model.judge_median()
     return undefined_share(model, rng, model.calls).added_to(pooled_result(estimates, model.calls), model)
 
@@ -57,14 +62,12 @@ def one_run(model: Model, samples: int, rng: np.random.Generator) -> tuple[float
     g, probability, stride = model(u), 1.0, 0.6
     for _ in range(MAX_LEVELS):
         threshold = np.sort(g)[len(g) // CHAIN_LENGTH - 1]
-        if threshold <= 0:
-            return probability * float(np.mean(g <= 0)), u[g <= 0]
-        if threshold == g.max():  # a plateau: go on from whatever lies below it
+        if 0 < threshold == g.max():  # a plateau: go on from whatever lies below it
             if g.min() == threshold:
                 break
             threshold = g[g < threshold].max()
-            if threshold <= 0:
-                return probability * float(np.mean(g <= 0)), u[g <= 0]
+        if threshold <= 0:
+            return probability * float(np.mean(g <= 0)), u[g <= 0]
         kept = np.flatnonzero(g <= threshold)
         probability *= len(kept) / len(g)
         seeds = np.resize(rng.permutation(kept), samples // CHAIN_LENGTH)

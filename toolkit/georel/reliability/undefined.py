@@ -17,13 +17,14 @@ from georel.reliability.edge import undefined_edges
 from georel.reliability.mixture import Mixture, fit_mixture
 from georel.reliability.model import REMEDIES, Model
 from georel.reliability.probability import Z_95
-from georel.reliability.search import fixed_directions
+from georel.reliability.search import DesignPoint, edge_point, fixed_directions
 
 if TYPE_CHECKING:
     from georel.reliability.monte_carlo import SamplingResult
 
 NEGLIGIBLE = 0.01  # as a fraction of pf
 UNMENTIONED = 1e-6
+AT_THE_EDGE = "The design point is where g stops being defined."
 
 
 @dataclass(frozen=True)
@@ -82,40 +83,77 @@ def undefined_share(model: Model, rng: np.random.Generator, budget: int) -> Unde
     return UndefinedShare(float(failed.mean()), float(failed.std() / np.sqrt(len(u))), float(unsettled.mean()), cause)
 
 
-def first_order_note(model: Model, beta: float, alpha: Array) -> str:
-    """What a design point leaves out: an undefined region on its safe side, measured by its distance.
+def checked_point(model: Model, point: DesignPoint) -> tuple[DesignPoint, str]:
+    """The design point, or a nearer one where g stops being defined, and a note on any undefined region.
 
-    One that is nearer than the design point is an error, since β itself is then in doubt.
+    A region's probability is taken from its distance.
     """
+    if point.edge:
+        return point, AT_THE_EDGE
     if model.problem.undefined == "safe" and model.undefined_calls:
-        return "g is undefined at some points tried. pf counts any beyond the design point as failures; use analyze()."
-    if not model.may_be_undefined or beta > 8:
-        return ""
-    pf = float(special.ndtr(-beta))
+        return point, "g is undefined at some points tried. pf counts any beyond the design point as failures."
+    if not model.may_be_undefined or point.beta > 8:
+        return point, ""
+    pf = float(special.ndtr(-point.beta))
     edges = undefined_edges(model, fixed_directions(model.dimension), min(-special.ndtri(1e-4 * pf), 8))
-    edges = edges[edges @ alpha < beta - 0.02]  # beyond the plane they are counted already
+    counted = edges @ point.alpha > point.beta - 0.02  # beyond FORM's plane, so part of pf already
+    notes = []
+    if counted[:1].any():
+        share, cause = _first_order(model, edges[0])
+        if share > NEGLIGIBLE * pf:
+            notes.append(f"pf includes about {min(share, pf):.1g} where g is undefined, {cause}.")
+    if not counted.all():
+        share, cause = _first_order(model, edges[~counted][0])
+        if share > pf and (nearer := edge_point(model, point.beta)):
+            return nearer, AT_THE_EDGE
+        if share > (NEGLIGIBLE if notes else UNMENTIONED) * pf:
+            notes.append(_left_out(model, pf, share, cause))
+    return point, " ".join(notes)
+
+
+def explained(error: ConvergenceError, model: Model) -> ConvergenceError:
+    """A search's error; or, if undefined points may be all the failure there is, one that says so."""
+    if not (model.met_nan or (model.may_be_undefined and model.problem.undefined == "error")):
+        return error
+    edges = undefined_edges(model, fixed_directions(model.dimension), 8.0)
     if not len(edges):
-        return ""
-    share, cause = float(special.ndtr(-np.linalg.norm(edges[0]))), _cause(model, edges[:1], np.ones(1))
+        return error
+    share, cause = _first_order(model, edges[0])
+    return ConvergenceError(
+        f"{error} g is undefined with a probability of about {share:.2g}, {cause}, so pf is at least that if those "
+        f"points fail. {model.undefined_at(model.undefined_points[0])} {REMEDIES}"
+    )
+
+
+def _first_order(model: Model, edge: Array) -> tuple[float, str]:
+    return float(special.ndtr(-np.linalg.norm(edge))), _cause(model, edge[None], np.ones(1))
+
+
+def _left_out(model: Model, pf: float, share: float, cause: str) -> str:
+    """A region nearer than the design point is an error, since β itself is then in doubt.
+
+    It is not in the trials of a search for a size, whose far too safe ones would all stop it.
+    """
+    left_out = f"pf leaves out about {share:.2g} where g is undefined, {cause}."
     if model.problem.undefined == "fail":
-        left_out = f"g is undefined with a probability of about {share:.2g}, {cause}, which pf leaves out."
-        if share > 1.1 * pf:
-            raise ConvergenceError(f"The design point at β = {beta:.3g} is not the nearest: {left_out} Use analyze().")
-        return f"{left_out} analyze() counts it." if share > UNMENTIONED * pf else ""
+        if share > 1.1 * pf and checks.typed_by_user():
+            raise ConvergenceError(f"The design point found is not the nearest: {left_out} Use analyze().")
+        return f"{left_out} analyze() counts it."
     if share < NEGLIGIBLE * pf:
-        return _too_rare(share, cause) if share > UNMENTIONED * pf else ""
+        return _too_rare(share, cause)
     message = _both_ways(model, pf, share, cause)
-    if share > pf:
+    if share > pf and checks.typed_by_user():
         raise InputError(message)
     checks.caution(message)
-    return f"pf leaves out about {share:.2g} where g is undefined, {cause}."
+    return left_out
 
 
 def _cause(model: Model, u: Array, weights: Array) -> str:
-    """Names the variable that is furthest into its tail at the undefined points."""
-    z = model.problem.correlated(u)
-    index = int(np.argmax(weights @ z**2))
-    return f"mainly where {model.problem.names[index]} is {'low' if weights @ z[:, index] < 0 else 'high'}"
+    """Names the variable whose mean and scatter at the undefined points are least like its usual ones."""
+    z, weights = model.problem.correlated(u), weights / (weights.sum() or 1)
+    mean, square = weights @ z, weights @ z**2
+    index = int(np.argmax(mean**2 + np.maximum(square - 1, 0)))
+    return f"mainly where {model.problem.names[index]} is {'low' if mean[index] < 0 else 'high'}"
 
 
 def _too_rare(share: float, cause: str) -> str:
