@@ -2,6 +2,7 @@
 
 from georel.display.exercises import Exercise
 from georel.display.output import save_table, say, show_table
+from georel.display.pier_sketch import draw_pier_plan, draw_pier_section
 from georel.display.run import Run, opening
 from georel.display.scorecard import Scorecard, published_inputs, published_table
 from georel.display.sketches import draw_arrow, draw_footing, draw_ground, draw_pile
@@ -10,6 +11,6 @@ from georel.display.widgets import Slider, sliders, upload
 
 __all__ = [
     "COLOURS", "Exercise", "MARKERS", "Run", "Scorecard", "Slider", "as_text", "draw_arrow", "draw_footing",
-    "draw_ground", "draw_pile", "figure", "opening", "published_inputs", "published_table", "save_table", "say", "show",
-    "show_table", "sliders", "upload",
+    "draw_ground", "draw_pier_plan", "draw_pier_section", "draw_pile", "figure", "opening", "published_inputs",
+    "published_table", "save_table", "say", "show", "show_table", "sliders", "upload",
 ]  # fmt: skip
