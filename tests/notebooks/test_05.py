@@ -1,0 +1,186 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, special
+
+import georel as gr
+from notebook_cells import run_notebook
+from notebook_checks import (
+    check_every_parameter_matters,
+    check_panels,
+    check_random_run,
+    check_rows_can_fail,
+    check_solutions,
+    check_text,
+)
+
+pytestmark = pytest.mark.slow
+
+QUICK = {"samples": 30_000, "trials": 3}
+RANGES = {
+    "su": (15.0, 80.0),
+    "replacement_ratio": (0.1, 1.0),
+    "diameter_to_length": (0.05, 0.35),
+    "model_cov": (0.05, 0.3),
+    "construction_cov": (0.0, 0.15),
+    "su_cov": (0.02, 0.6),
+    "target_beta": (2.0, 4.2),
+    "dead_to_live": (0.5, 10.0),
+    "load_factors": [(1.0, 1.4), (1.3, 1.8)],
+    "load_biases": [(1.0, 1.1), (0.9, 1.3)],
+    "load_covs": [(0.05, 0.15), (0.1, 0.4)],
+    "screen": {0.0, 2.0, 3.0},
+    "max_terms": (1, 6),
+    "bias_from_tests": {False, True},
+    "seed": (0, 999),
+}
+
+
+@pytest.fixture(scope="module")
+def notebook():
+    return run_notebook("05", trials=60)
+
+
+@pytest.fixture
+def piers():
+    return pd.read_csv(gr.data_path("examples/synthetic_pier_tests.csv"))
+
+
+def saved(table, path):
+    table.to_csv(path, index=False)
+    return str(path)
+
+
+def quadrature(dimensions):
+    """Gauss-Hermite points of independent standard normal variables, and their weights."""
+    points, weights = np.polynomial.hermite_e.hermegauss(16)
+    grid = np.meshgrid(*[points] * dimensions)
+    return [axis.ravel() for axis in grid], np.prod(np.meshgrid(*[weights / weights.sum()] * dimensions), 0).ravel()
+
+
+def lognormal(mean, cov, u):
+    variance = np.log(1 + cov**2)
+    return mean * np.exp(np.sqrt(variance) * u - variance / 2)
+
+
+def phi_by_quadrature(beta, clay_factors, weights):
+    """The normal model factor is integrated in closed form, and the loads and construction by Gauss-Hermite."""
+    (dead, live, construction), others = quadrature(3)
+    load = (3 * lognormal(1.05, 0.1, dead) + lognormal(1.15, 0.2, live)) / (3 * 1.25 + 1.75)
+    needed = np.outer(load / (1 + 0.05 * construction), 1 / clay_factors)
+
+    def excess(phi):
+        return others @ special.ndtr((phi * needed - 1) / 0.119) @ weights - special.ndtr(-beta)
+
+    return optimize.brentq(excess, 0.01, 2, xtol=1e-4)
+
+
+def test_text_exercises_panels_and_scorecard(notebook):
+    check_text(notebook)
+    check_solutions("05", notebook)
+    check_rows_can_fail(notebook)
+    check_panels(notebook)
+    assert "The ranking is wrong more often than right." in notebook["_text"]
+    for unwanted in "Caution", "chi2", "_p,", "su*", "_ratio", "not published", "unpublished":
+        assert unwanted not in notebook["_text"]
+
+
+def test_only_the_heading_differs_and_sigma_reconstructs_it(notebook):
+    (row,) = notebook["card"].table.query("verdict == 'differs'").itertuples()
+    assert row.reconstructed == pytest.approx(row.published, abs=0.0011) and row.computed < row.published / 7
+
+
+def test_table_4_and_its_tolerances_against_quadrature(notebook):
+    (model, construction, clay), weights = quadrature(3)
+    tolerances = pd.read_csv(gr.data_path("published/bong_kim_kim_2019/scorecard.csv"), index_col="key").tolerance
+    for percent in range(5, 36, 5):
+        bias = (1 + 0.119 * model) * (1 + 0.05 * construction) * lognormal(1, percent / 100, clay)
+        cov, mu = np.sqrt(weights @ (bias - 1) ** 2), weights @ np.log(bias)
+        sigma = np.sqrt(weights @ (np.log(bias) - mu) ** 2)
+        # Each estimate's exact value, one sample's influence on it, and the paper's rounding.
+        for name, exact, influence, rounding in [
+            ("cov", 100 * cov, 100 * (((bias - 1) ** 2 - cov**2) / (2 * cov) - cov * (bias - 1)), 0.05),
+            ("mu", mu, np.log(bias) - mu, 0),
+            ("sigma", sigma, ((np.log(bias) - mu) ** 2 - sigma**2) / (2 * sigma), 0),
+        ]:
+            key, spread = f"{name} {percent}", np.sqrt(weights @ influence**2)
+            assert notebook["computed"][key] == pytest.approx(exact, abs=3 * spread / np.sqrt(500_000))
+            assert tolerances[key] == pytest.approx(3 * spread * np.sqrt(1 / 1e5 + 1 / 5e5) + rounding, rel=0.005)
+
+
+def test_the_simulated_factor_against_quadrature(notebook):
+    (clay,), weights = quadrature(1)
+    exact = phi_by_quadrature(3, lognormal(1, 0.2, clay), weights)
+    assert notebook["phi"]["simulation"] == pytest.approx(exact, rel=0.01)
+
+
+def test_soft_variable_clay_is_told_that_the_product_is_unsafe():
+    changed = run_notebook("05", su=15, replacement_ratio=0.35, su_cov=0.4, target_beta=2.33, trials=3)
+    check_text(changed)
+    check_solutions("05", changed)
+    u = np.linspace(-6, 6, 241)  # a plain grid, because the curve has a kink
+    su, weights = lognormal(15, 0.4, u), np.exp(-(u**2) / 2) / np.exp(-(u**2) / 2).sum()
+    real = np.maximum(-230.5 + 130.3 * su**0.5 - 0.087 * su**2 + 12.55 * su * 0.35 - 557.7 * 0.2, 5.14 * su)
+    assert changed["carried_phi"] == pytest.approx(phi_by_quadrature(2.33, real / 208.92, weights), rel=0.01)
+    assert "φ falls from 0.45 to 0.17" in changed["tail"] and "on the unsafe side" in changed["tail"]
+    assert "the 209 kPa of equation 4" in changed["calibration"]
+    assert "inputs changed" not in set(changed["card"].table.verdict)
+
+
+def test_a_design_near_the_peak_gains_and_one_past_it_is_cautioned():
+    assert "φ rises" in run_notebook("05", su=55, **QUICK)["tail"]
+    assert "Caution: su = 80 is outside the regression's range" in run_notebook("05", su=80, **QUICK)["_text"]
+
+
+def test_too_few_samples_leave_blanks_and_reproduce_nothing_simulated():
+    changed = run_notebook("05", samples=2000, trials=3)
+    check_text(changed)
+    assert "by FORM" in changed["calibration"] and "needs at least 14,816 samples" in changed["methods"]
+    assert set(changed["card"].table.query("evidence == 'inferred'").verdict) == {"inputs changed"}
+
+
+def test_factors_without_scatter():
+    changed = run_notebook("05", model_cov=0, construction_cov=0, load_covs=[0, 0], **QUICK)
+    check_text(changed)
+    check_panels(changed, corners=2)
+    exact = 5.5 / (3 * 1.05 + 1.15) * lognormal(1, 0.2, -3)
+    assert changed["phi"]["FORM"] == pytest.approx(exact, rel=0.01)
+    with pytest.raises(gr.InputError, match="are all 0"):
+        run_notebook("05", model_cov=0, construction_cov=0, su_cov=0)
+
+
+def test_own_tests_that_are_weaker_than_equation_4(piers, tmp_path):
+    piers["measured (kPa)"] *= 0.5
+    own = {"tests": saved(piers, tmp_path / "weak.csv"), "replacement_ratio": 0.5, **QUICK}
+    unused, used = run_notebook("05", **own), run_notebook("05", bias_from_tests=True, **own)
+    findings = unused["_text"].split("Findings of this run")[-1]
+    assert "Equation 4 as published has a mean bias of 0.50" in findings and "not used in φ" in findings
+    # The refit has a mean bias of 1, so its φ must not be put on equation 4's capacity.
+    assert used["nominal"] == pytest.approx(0.5 * used["capacity"], rel=0.1)
+    assert "refitted to your tests (not equation 4)" in used["calibration"]
+
+
+def test_a_few_tests_of_one_pier_shape_lose_a_term_and_say_so(piers, tmp_path):
+    few = saved(piers[:10].assign(diameter_to_length=0.2), tmp_path / "few.csv")
+    changed = run_notebook("05", tests=few, bias_from_tests=True, **QUICK)
+    check_text(changed)
+    check_solutions("05", changed)
+    assert "leaves out diameter/length" in changed["_text"] and "ad_p" not in changed["_text"]
+    with pytest.raises(gr.InputError, match="number of tests must be a whole number of at least 8"):
+        run_notebook("05", tests=saved(piers[:6], tmp_path / "six.csv"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_parameters(seed):
+    check_random_run("05", RANGES, seed, **QUICK)
+
+
+def test_every_parameter_changes_something_shown(piers, tmp_path):
+    start = {"tests": saved(piers.assign(Other=2 * piers["measured (kPa)"]), tmp_path / "tests.csv"), **QUICK}
+    others = {
+        "tests": saved(piers[:20], tmp_path / "fewer.csv"),
+        "read_options": {"names": {"measured": "Other"}},
+        "screen": 1.5,
+        "max_terms": 2,
+    }
+    check_every_parameter_matters("05", start, others)
