@@ -47,8 +47,17 @@ def test_stages_that_a_coarse_gauge_cannot_tell_apart_are_read():
         [(300, 30), (290, 50)],
         [(900, 8), (850, 9)],
         [(1006, 7), (1006, 10)],
+        [(1008, 7.5), (1010, 8.5)],
     ],
-    ids=["sharp drop", "after a loop", "held after a loop", "to under half", "softens early", "level early"],
+    ids=[
+        "sharp drop",
+        "after a loop",
+        "held after a loop",
+        "to under half",
+        "softens early",
+        "level early",
+        "just level",
+    ],
 )
 def test_a_pile_that_plunges_has_its_peak_as_davisson_load(after_peak):
     assert gr.davisson_load(record(RISE + after_peak), **PILE).load == pytest.approx(1000, rel=0.01)
@@ -71,6 +80,15 @@ def test_log_log_finds_the_corner_of_two_power_laws_after_a_seating_load():
     load = 600 * np.minimum((settlement / 8) ** 0.8, (settlement / 8) ** 0.1)
     test = record([(0.7, 0.07), (50, 0.1), *zip(load, settlement, strict=True)])
     assert gr.log_log_load(test).load == pytest.approx(600, rel=0.05)
+
+
+def test_log_log_breaks_at_a_sharp_peak_and_not_at_what_is_left_after_it():
+    test = record([*((200 * mm, mm) for mm in range(1, 6)), (750, 8), (740, 15), (720, 40), (700, 90)])
+    assert gr.log_log_load(test).load == pytest.approx(1000)
+
+
+def test_a_gauge_that_starts_below_zero_is_no_second_test():
+    assert record([(-5, -4), (50, -3.5), *RISE]).envelope[0].max() == 1000
 
 
 def test_a_low_davisson_load_carries_a_note():

@@ -1,7 +1,7 @@
 """The construction behind an ultimate load, on the plot where an engineer would draw it."""
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from georel.checks import Array
 from georel.display.plots import _axes
@@ -24,7 +24,9 @@ def plot_construction(ultimate: Ultimate, ax: Axes | None = None) -> Axes:
     axes: Axes = _axes(ax)
     if view == "curve":
         axes.plot(*placed(test.load, test.settlement), "-", color="0.75", linewidth=0.8)
-    axes.plot(*placed(*test.envelope), "o", color="black", markersize=3.5, label="test")
+    load, settlement = test.envelope
+    shown = (load >= 0.02 * load.max()) | (view == "curve")  # a seating load would set the scale of the other plots
+    axes.plot(*placed(load[shown], settlement[shown]), "o", color="black", markersize=3.5, label="test")
     for look, (label, line) in enumerate(ultimate.construction.lines.items()):
         axes.plot(*placed(*line), color=COLOURS[2 * look], linestyle=DASHES[look], label=label)
     answer = ultimate.basis
@@ -43,7 +45,8 @@ def plot_construction(ultimate: Ultimate, ax: Axes | None = None) -> Axes:
             axes.set(xscale="log", yscale="log")
             for axis in axes.xaxis, axes.yaxis:
                 axis.set_major_formatter("{x:g}")
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                low, high = axis.get_data_interval()
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 5 * low else MaxNLocator(4))
                 axis.set_minor_locator(NullLocator())
         axes.yaxis.set_inverted(True)
     axes.legend()

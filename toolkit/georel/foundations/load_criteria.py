@@ -74,9 +74,10 @@ def log_log_load(test: LoadTest) -> Ultimate:
     """The break in log load against log settlement (De Beer): the best two lines, the second at most half as steep.
 
     A first slope above 1 is the plate bedding in, and counts as 1. Logarithms magnify the first readings, so loads
-    under 2 % of the largest are left out, and after an early bend the search starts again from there.
+    under 2 % of the largest are left out, and after an early bend the search starts again from there. After a peak the
+    load counts as level with it.
     """
-    load, settlement = test.envelope
+    load, settlement = np.maximum.accumulate(test.envelope[0]), test.envelope[1]
     answer = Construction(test, view="log-log").not_reached("log-log", TOO_FEW)
     first_stage = int(np.argmax(load >= 0.02 * load.max()))
     while len(load) - first_stage >= MIN_STAGES:
@@ -89,7 +90,7 @@ def log_log_load(test: LoadTest) -> Ultimate:
             drawn.lines[label] = np.exp(np.polyval(line, ends)), np.exp(ends)
         answer = drawn.not_reached("log-log", "The log-log plot has no clear break.")
         if first[0] > 0 and second[0] <= 0.5 * min(first[0], 1) and corner == meet:
-            answer = _bend("log-log", drawn, np.exp(min(np.polyval(first, corner), y.max())))
+            answer = _bend("log-log", drawn, float(np.exp(min(np.polyval(first, corner), y.max()))))
         if answer.load is not None or not _is_early_bend(test, load[first_stage + split - 1]):
             break
         first_stage += split - 1

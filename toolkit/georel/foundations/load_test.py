@@ -50,14 +50,15 @@ class LoadTest(Summarised):
         checks.between(f"{label}: settlement", self.settlement, -0.05, 2, "m (not mm, and positive downwards)")
         highest = np.maximum.accumulate(self.load.clip(0))
         record_load = (self.load >= highest) & (self.load > 0)
-        if np.any(restart := record_load & (self.settlement < 0.5 * np.maximum.accumulate(self.settlement) - 0.001)):
+        settled = np.where(self.load > 0, self.settlement.clip(0), 0)
+        if np.any(restart := record_load & (settled < 0.5 * np.maximum.accumulate(settled) - 0.001)):
             raise InputError(
                 f"{label}: reading {restart.argmax() + 1} has the highest load so far, yet under half of an earlier "
                 "settlement. If these are several tests, name each in a 'test' column."
             )
         checks.between("hold_tolerance", self.hold_tolerance, 0, 0.2)
         # A coarse gauge can show one settlement for several stages, which then share a point of the envelope.
-        rises = np.count_nonzero(self.load > (1 + self.hold_tolerance) * np.append(0, highest[:-1]))
+        rises = int(np.sum(self.load > (1 + self.hold_tolerance) * np.append(0, highest[:-1])))
         if (stages := max(rises, len(self.envelope[0]))) < MIN_STAGES:
             raise InputError(f"{label} has {stages} loading stage(s); at least {MIN_STAGES} are needed.")
         if not len(self.envelope[0]):
@@ -118,9 +119,14 @@ class LoadTest(Summarised):
 
     @property
     def plunged(self) -> bool:
-        """Whether it softened, or the last fifth of the settlement added under 1 % to the load."""
+        """Whether it softened, or ended level.
+
+        Level means that the last 1 % of the load took a fifth of the settlement; or a tenth, where the last 10 %
+        took a third, which creep under the last stage alone does not do.
+        """
         load, settlement = self.envelope
-        return self.softened or self.settlement_at(0.99 * load.max()) < 0.8 * float(settlement[-1])
+        near, before = (1 - self.settlement_at(share * load.max()) / float(settlement[-1]) for share in (0.99, 0.9))
+        return self.softened or near > 0.2 or (near > 0.1 and before > 1 / 3)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         from georel.display.plots import plot_load_test
