@@ -63,6 +63,8 @@ def workbook(tmp_path):
         "".join([HEADER, *ROWS[:4], summary("소계", sum, slice(4)), *ROWS[4:], summary("소계", sum, slice(4, None))]),
         "".join([HEADER, *ROWS[:4], summary("", sum, slice(4)), *ROWS[4:], summary("Grand total", sum)]),
         NAMELESS + "Mean,2265\n",
+        TESTS + ",2360,2270\n",
+        TESTS + "\nStatistics\n,measured,predicted\nMean,2363,2265\n",
     ],
 )
 def test_summary_rows_are_left_out_with_a_note(write, text):
@@ -75,12 +77,13 @@ def test_summary_rows_are_left_out_with_a_note(write, text):
     [
         TESTS + "Mean,2000,2100\n",
         TESTS + "SD,900,950\nMin,700,800\n",
-        TESTS + "Mean,2363,2265\nSkewness,0.4,0.7\n",
+        TESTS + "Mean,2363,2265\nKurtosis,0.4,0.7\n",
         SITES + summary("Gjennomsnitt", statistics.mean),
         NAMELESS + "23630,22650\n",
         NAMELESS + "2363,2265\n",
         NUMBERED + "11,23630,22650\n",
-        TESTS + "5% fractile,1080,1160\n",
+        *(TESTS + f"{label},1080,1160\n" for label in ("5% fractile", "Mean - 2 SD", "ln mean", "95% CI", "\nPhi")),
+        NAMELESS + "2363,2265\n1053,1111\n0.45,0.49\n980,1050\n4200,4200\n10,10\n",
     ],
 )
 def test_a_likely_summary_that_cannot_be_confirmed_is_refused(write, text):
@@ -156,6 +159,8 @@ def test_a_merged_heading_spans_only_its_own_columns(workbook):
         "Capacities (t)\nid,x",
         "All loads in kips\nid,x",
         "Loads (단위: ton)\nid,x",
+        "Loads in 1000 kN\nid,x",
+        "Units: MN,,2021\nid,x",
     ],
 )
 def test_no_unit_is_assumed_against_something_like_one(write, top):
@@ -251,3 +256,159 @@ def test_text_in_a_workbook_does_not_imply_a_decimal_point(workbook):
 def test_a_reading_with_a_missing_value_is_no_summary(write):
     columns = gr.Columns(write("test,load,s\nA,0,n/a\nA,５００,1\nA,1000,3\nA,1500,6\nA,2000,12\n"))
     assert columns.numbers("load", quantity="force").tolist() == [0, 500, 1000, 1500, 2000]
+
+
+def test_a_mean_and_its_spread_are_refused_in_a_single_column(write):
+    with pytest.raises(gr.InputError, match="row 8 is a summary"):
+        gr.read_lab_values(write("su\n20\n31\n45\n28\n37\n31\n32\n8\n"), "su")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TESTS + "Note: by Davisson's limit\n",
+        TESTS + "\nSource: a report, Table 3\n* stopped early,,\n",
+        HEADER + "---,---:,---\n" + "".join(ROWS) + "====,====,====\n",
+        HEADER + "(1),(2),(3)\n" + "".join(ROWS),
+        HEADER + "1,2,3\n" + "".join(ROWS),
+        NUMBERED.replace("(kN)\n", "(kN)\n1,2,3\n"),
+        "Project,Bridge 4\nSite,North\nYear,2020\n\n" + NAMELESS,
+    ],
+)
+def test_notes_rules_column_numbers_and_particulars_are_not_tests(write, text):
+    tests = gr.read_capacity_tests(write(text))
+    assert tests.measured.tolist() == MEASURED and tests.attrs["notes"][0].startswith(("Left out", "Skipped"))
+
+
+def test_no_unit_is_assumed_against_a_footnote(write):
+    with pytest.raises(gr.InputError, match="has 'ksf'"):
+        gr.read_lab_values(write("depth,su\n1,2\n2,3\nsu in ksf\n"), "su")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "measured,predicted alpha,predicted/measured",
+        ",Predicted (kN),\nmeasured (kN),alpha,length",
+        "x,Predicted (kN),\n,alpha,measured (kN)",
+    ],
+)
+def test_a_column_beside_the_predictions_is_no_method(write, header):
+    assert gr.read_capacity_tests(write(header + "\n900,1000,20\n700,650,30\n")).attrs["methods"] == ["alpha"]
+
+
+@pytest.mark.parametrize("style", ['0" t"', '0" tons"', r"0 \k\i\p\s", '0" [MN]"', "0 [$kips]", '0.0,"MN"'])
+def test_a_format_whose_unit_contradicts_the_heading_is_refused(workbook, style):
+    path = workbook([["measured (kN)", "predicted (kN)"], [1200, 1100]], formats=[("A2", style)])
+    with pytest.raises(gr.InputError, match="kN or|or kN"):
+        gr.read_capacity_tests(path)
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "style", "expected"),
+    [("x (%)", 0.3, "0%", 0.3), ("x (%)", 30, '0"%"', 0.3), ("x", 0.3, "0%", 0.3), ("x", 1_200_000, '0,"kN"', 1200)],
+)
+def test_a_format_that_scales_its_number(workbook, heading, value, style, expected):
+    path = workbook([[heading], [value]], formats=[("A2", style)])
+    assert gr.read_lab_values(path, "x").tolist() == pytest.approx([expected])
+
+
+def test_a_merged_unit_and_a_merged_group_cover_their_cells(workbook):
+    rows = [["group", "measured", "predicted"], [None, "MN"], ["sand", 1, 2], [None, 3, 4], ["clay", 5, 6]]
+    tests = gr.read_capacity_tests(workbook(rows, merge=["A1:A2", "B2:C2", "A3:A4"]))
+    assert tests.group.tolist() == ["sand", "sand", "clay"] and tests.predicted.tolist() == [2000, 4000, 6000]
+
+
+def test_a_damaged_workbook_is_a_clear_error(workbook):
+    path = workbook([["a", "b"], [1, 2]])
+    content = path.read_bytes()
+    start = content.index(b"xl/worksheets/sheet1.xml") + 30
+    path.write_bytes(content[:start] + bytes(40) + content[start + 40 :])
+    with pytest.raises(gr.InputError, match="not a readable xlsx"):
+        gr.read_table(path)
+
+
+@pytest.mark.parametrize("space", [" ", "\xa0"])
+def test_a_space_in_a_name_does_not_make_up_for_a_blank(write, space):
+    rows = [("test", "measured", "predicted"), ("-" * 12,) * 3, ("Pile 1", "1200", ""), ("P2", "1300", "1400")]
+    text = "\n".join("".join(cell.rjust(12, space) for cell in row) for row in rows)
+    tests = gr.read_capacity_tests(write(text, "a.txt"), delimiter=" ")
+    assert tests.measured.tolist() == [1200, 1300] and np.isnan(tests.predicted.iloc[0])
+
+
+def test_aligned_headings_may_have_several_words(write):
+    rows = [("depth (m)", "cone resistance (MPa)"), ("0.1", "2.0"), ("0.2", "3.0")]
+    text = "\n".join("".join(cell.rjust(24) for cell in row) for row in rows)
+    assert gr.read_cpt(write(text, "a.txt")).cone_resistance.tolist() == [2000, 3000]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("BH,sample,x\nB1,U1,20\n,U1,22\nB2,U1,60\n", [21, 60]),
+        ("sample,stage,x\nA,2,30\nA,1,20\nB,1,50\n", [20, 50]),
+        ("depth,x\n1,20\n2,-999\n3,45\n", [20, 45]),
+        ("x (blows/ft)\n12\n30\n", [12, 30]),
+        ("x (t/m3)\n2\n", [19.6133]),
+    ],
+)
+def test_laboratory_tables(write, text, expected):
+    assert gr.read_lab_values(write(text), "x").tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("depth,sample,SPT\n1,U,20\n4,U,30\n", "spans 3 m"), ("SPT (N)\n20\n30\n", "newtons")]
+)
+def test_a_kind_of_sample_and_a_blow_count_are_not_mistaken(write, text, message):
+    with pytest.raises(gr.InputError, match=message):
+        gr.read_lab_values(write(text), "SPT")
+
+
+READINGS = [(0, 0), (100, 1), (200, 2.5), (300, 5), (400, 12)]
+
+
+@pytest.mark.parametrize("heading", ["test", "Pile no."])
+def test_load_tests_named_in_their_first_row_only(write, heading):
+    rows = [f"{'' if q else name},{q},{s * k}" for name, k in [("A", 1), ("B", 1.5)] for q, s in READINGS]
+    tests = gr.read_load_tests(write("\n".join([f"{heading},load,settlement", *rows])))
+    assert {name: test.settlement[-1] for name, test in tests.items()} == pytest.approx({"A": 0.012, "B": 0.018})
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("load,dial1,dial2", lambda q, s: f"{q},{s + 10},{s + 20}"),
+        ("load,dial1,dial2", lambda q, s: f"{q},{50 - s},{40 - s}"),
+        ("load,settlement", lambda q, s: f"{-q},{-s}"),
+        ("load,settlement,width", lambda q, s: f"{q},{s},{'' if q else 0.3}"),
+    ],
+)
+def test_raw_dials_signs_and_a_width_given_once(write, header, row):
+    (test,) = gr.read_load_tests(write("\n".join([header, *(row(*reading) for reading in READINGS)]))).values()
+    assert np.c_[test.load, 1000 * test.settlement] == pytest.approx(np.array(READINGS))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["load,gauge1,gauge2", *(f"{q},{s},0" for q, s in READINGS)], "gauges disagree"),
+        (["load,settlement", *(f"{q * a},{s * b}" for a, b in [(1, 1), (0.9, 2)] for q, s in READINGS)], "from zero"),
+    ],
+)
+def test_a_stuck_gauge_and_an_unnamed_second_test_are_warned_of(write, rows, message):
+    with pytest.warns(gr.GeorelWarning, match=message):
+        gr.read_load_tests(write("\n".join(rows)))
+
+
+def test_unloading_below_an_empty_row_is_no_summary(write):
+    text = "load,settlement\n" + "".join(f"{100 * i},{i * i}\n" for i in range(8)) + "\n700,49\n300,45\n0,38\n"
+    (test,) = gr.read_load_tests(write(text)).values()
+    assert len(test.load) == 11
+
+
+@pytest.mark.parametrize("read", [gr.read_cpt, gr.read_load_tests, gr.read_capacity_tests])
+def test_a_source_of_another_kind_is_a_clear_error(read):
+    with pytest.raises(gr.InputError, match="got NoneType"):
+        read(None)
+    with pytest.raises(gr.InputError, match="columns are 'a #1', 'a #2', '3'"):
+        read(pd.DataFrame([[1, 2, 3]], columns=["a", "a", 3]))

@@ -72,3 +72,15 @@ def test_predictions_by_test_name(write):
     assert predictions.loc["1"].tolist() == ["all", 2000, 0.4, 150_000] and predictions.attrs["methods"] == ["A"]
     with pytest.raises(gr.InputError, match="several rows for test '1'"):
         read_predictions(write(text.replace("P2", "1")))
+
+
+@pytest.mark.parametrize("remark", ["did not fail at max load", "Stopped before failure", "Proof test only"])
+def test_a_longer_remark_can_say_that_a_test_did_not_fail(write, remark):
+    path = write(f"measured,predicted,notes\n900,800,failed under the proof load\n700,750,{remark}\n600,650,\n")
+    assert gr.read_capacity_tests(path, proof_tests=True).not_failed.tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("outcome", ["pass", "held"])
+def test_an_outcome_that_may_mean_no_failure_is_noted(write, outcome):
+    tests = gr.read_capacity_tests(write(f"measured,predicted,result\n900,800,failed\n700,750,{outcome}\n"))
+    assert "If it tells which tests failed" in tests.attrs["notes"][-1]

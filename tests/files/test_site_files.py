@@ -120,6 +120,8 @@ def test_real_load_tests(shared):
         {"#COLUMNSEPARATOR= ;\n": "", ";": "\t"},
         {"#COLUMNSEPARATOR= ;\n": "", ";": "   "},
         {".0;": ";"},
+        {"999.0;20": "NaN;20", "cone, 2": "cone, 2,", " m,": " meter,"},
+        {"#EOH=\n": ""},
         {"#EOH=": "#RECORDSEPARATOR= !\n#EOH=", "0.0\n1": "0.0;!1"},
     ],
 )
@@ -206,3 +208,42 @@ def test_stages_of_one_specimen_are_not_averaged_as_a_set_of_specimens_is(write,
     text = ags("TRIG", "LOCA_ID,SAMP_TOP,TRIG_TYPE", ",m,", "B1,1,UUM", "B1,2,UU")
     text += ags("TRIT", "LOCA_ID,SAMP_TOP,TRIT_TESN,TRIT_CU", ",m,,kPa", *rows)
     assert gr.read_lab_values(write(text, "a.ags"), "TRIT_CU", stages=stages).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(name, z) for z in (0.1, 0.2, 0.3) for name in "AB"],
+        [*(("A", z) for z in range(1, 11)), *(("B", z + 0.5) for z in range(6, 11))],
+    ],
+    ids=["in turns", "the second starts deep"],
+)
+def test_soundings_in_a_column_of_any_name_are_told_apart(write, rows):
+    path = write("Versuch,depth,qc\n" + "".join(f"{name},{z},{i + 1}\n" for i, (name, z) in enumerate(rows)))
+    with pytest.raises(gr.InputError, match=r"\['A', 'B'\]"):
+        gr.read_cpt(path)
+
+
+def test_a_damaged_group_line_costs_only_its_own_group(write):
+    path = write(AGS + "\n" + ags("ABBR", "ABBR_CODE", "", "U").replace("GROUP", "GRUOP"), "a.ags")
+    assert len(gr.read_cpt(path, location="A").depth) == 4
+
+
+def test_blow_counts_typed_as_text_with_empty_sample_keys(write):
+    text = ags("ISPT", "LOCA_ID,ISPT_TOP,SAMP_REF,ISPT_NVAL", ",m,,", "B1,1,,4", "B1,2,,", "B1,3,,20")
+    assert gr.read_lab_values(write(text, "a.ags"), "ISPT_NVAL").tolist() == [4, 20]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "options", "message"),
+    [
+        ("a.txt", GEF, {}, "GEF format"),
+        ("a.csv", AGS, {}, "AGS4 format"),
+        ("a.gef", GEF, {"sheet": "x"}, "sheet is an option for tables"),
+        ("a.ags", AGS, {"decimal": ","}, "decimal is an option for tables"),
+        ("a.gef", GEF.replace("= 3, kPa", "= 2, kPa"), {}, "column number of its own"),
+    ],
+)
+def test_a_wrong_ending_option_or_column_number_is_named(write, name, text, options, message):
+    with pytest.raises(gr.InputError, match=message):
+        gr.read_cpt(write(text, name), **options)

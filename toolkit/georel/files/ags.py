@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from georel.errors import InputError
 from georel.files.numerals import parse
-from georel.files.tables import as_frame
-from georel.files.text import FilePath, decode, read_bytes
+from georel.files.tables import as_frame, numbered
+from georel.files.text import FilePath, decode, has_suffix, read_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ GROUP_LINE = re.compile(r'\s*"?GROUP"?\s*,\s*"?\s*(\w+)')
 
 
 def is_ags(source: Any) -> bool:
-    return not hasattr(source, "columns") and Path(source).suffix.lower() == ".ags"
+    return has_suffix(source, ".ags")
 
 
 def read_ags_group(path: FilePath, group: str, *, encoding: str | None = None) -> "pd.DataFrame":
@@ -27,16 +27,20 @@ def read_ags_group(path: FilePath, group: str, *, encoding: str | None = None) -
     name = Path(path).name
     text, notes = decode(read_bytes(path), name, encoding)
     lines = re.split(r"\r\n?|\n", text)
-    starts = {i: match[1] for i, line in enumerate(lines) if (match := GROUP_LINE.match(line))}
+    starts = {i: match[1].upper() for i, line in enumerate(lines) if (match := GROUP_LINE.match(line))}
     if not starts:
         if re.search(r'(?m)^\s*"\*\*\w+"', text):
             raise InputError(f"{name} is AGS3, which is not read. Convert it to AGS4, or save the group as CSV.")
         raise InputError(f'{name} is not valid AGS4: no line starts with "GROUP" and a comma.')
-    found = [i for i in starts if starts[i] == group]
+    found = [i for i in starts if starts[i] == group.upper()]
     if len(found) > 1:
         raise InputError(f"{name} is not valid AGS4: group {group} starts at lines {found[0] + 1} and {found[1] + 1}.")
     first = found[0] + 1 if found else len(lines)
-    records = _records(lines[first : min((i for i in starts if i >= first), default=len(lines))], first, name)
+    end = min((i for i in starts if i >= first), default=len(lines))
+    for i in range(first + 2, end - 1):  # the next group's own GROUP line may be the damaged one
+        if lines[i + 1].startswith('"HEADING"') and not lines[i - 1].strip() and not lines[i].startswith('"DATA"'):
+            end = min(end, i)
+    records = _records(lines[first:end], first, name)
     data = {line: cells for line, (kind, *cells) in records.items() if kind == "DATA"}
     if not data:
         groups = ", ".join(starts.values())
@@ -48,8 +52,7 @@ def read_ags_group(path: FilePath, group: str, *, encoding: str | None = None) -
         values: list[Any] = [cells[j] or None for cells in data.values()]
         if unit or kind.endswith(NUMERIC_TYPES):
             values = [v if not v or "," in v or (number := parse(v, ".")) is None else number for v in values]
-        repeat = f" #{headings[: j + 1].count(heading)}" if headings.count(heading) > 1 else ""
-        columns[(f"{heading} ({unit})" if unit else heading) + repeat] = values
+        columns[(f"{heading} ({unit})" if unit else heading) + numbered(headings, j)] = values
     notes += [f"{heading} is repeated; its columns are numbered." for heading, n in Counter(headings).items() if n > 1]
     return as_frame(columns, list(data), f"{name} ({group})", notes, site_file=True)
 

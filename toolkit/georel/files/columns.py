@@ -11,14 +11,20 @@ from georel.checks import Array
 from georel.errors import InputError
 from georel.files.numerals import parse, unbounded
 from georel.files.summary_rows import find_summaries
-from georel.files.tables import file_row, read_table
+from georel.files.tables import file_row, numbered, read_table
 from georel.files.text import FilePath
 from georel.files.units import MULTIPLIER, UNITS, look_up, quantity_of, split_header, squash, unit_like
 
 if TYPE_CHECKING:
     import pandas as pd
 
+VOIDS = (-999, -999.25, -9999, -99999, -999999)  # what loggers write for no value
 Source: TypeAlias = "FilePath | pd.DataFrame"
+
+
+def filled_down(cells: "pd.Series") -> "pd.Series":
+    """Each blank as the cell above it, since a name may be written in its first row only."""
+    return cells.iloc[np.maximum.accumulate(np.where(cells.notna(), np.arange(len(cells)), 0))]
 
 
 class Columns:
@@ -33,7 +39,13 @@ class Columns:
             raise InputError(
                 f"{min(unknown)} is no option; there are names, {', '.join(read_table.__kwdefaults__ or ())}."
             )
-        self.table: pd.DataFrame = read_table(source, **options) if isinstance(source, str | PathLike) else source
+        table = read_table(source, **options) if isinstance(source, str | PathLike) else source
+        if not hasattr(table, "columns"):
+            raise InputError(f"Expected the path of a file, or a DataFrame; got {type(source).__name__}.")
+        headers = [str(header) for header in table.columns]
+        if headers != list(table.columns) or not table.columns.is_unique:
+            table = table.set_axis([header + numbered(headers, j) for j, header in enumerate(headers)], axis=1)
+        self.table: pd.DataFrame = table
         self.file = self.table.attrs.get("file", "the table")
         self.notes: list[str] = list(self.table.attrs.get("notes", []))
         self.names = {wanted: given for wanted, given in (names or {}).items() if given}
@@ -44,10 +56,7 @@ class Columns:
 
     def _leave_out_summaries(self) -> None:
         rows = self._file_rows()
-        formulas = np.zeros(len(rows), dtype=bool)
-        if computed := self.table.attrs.get("formula_rows"):
-            formulas = np.isin(rows, computed)
-        summary, notes = find_summaries(self.table, formulas, self.where)
+        summary, notes = find_summaries(self.table, rows, self.where)
         self.notes += notes
         if summary.any():
             listed = ", ".join(str(rows[i]) for i in np.flatnonzero(summary))
@@ -83,7 +92,7 @@ class Columns:
                 if wanted in self.table:
                     return wanted
                 for key in squash(wanted), squash(split_header(wanted)[0] if name in self.names else wanted):
-                    matches = [h for h in map(str, self.table) if key in map(squash, names_of(h))]
+                    matches: list[str] = [h for h in self.table if key in map(squash, names_of(h))]
                     if len(matches) > 1:
                         raise InputError(
                             f"{self.file} has several columns for {wanted!r}: {matches}. Name the one meant."
@@ -105,11 +114,11 @@ class Columns:
         return header
 
     def missing(self, what: str) -> InputError:
-        present = ", ".join(repr(str(header)) for header in self.table)
+        present = ", ".join(repr(header) for header in self.table)
         return InputError(f"{self.file} has no column {what}. Its columns are {present}. Rename one, or name it.")
 
     def starting(self, *prefixes: str) -> list[str]:
-        names = {header: [header, *self.other_names(header)] for header in map(str, self.table)}
+        names = {header: [header, *self.other_names(header)] for header in self.table}
         return [header for header in names if any(squash(name).startswith(prefixes) for name in names[header])]
 
     def unit(self, name: str, *aliases: str) -> str | None:
@@ -144,11 +153,11 @@ class Columns:
         return self._values(header, blanks) * found[1]
 
     def refuse_hints(self, header: str, quantity: str, assumed: str) -> None:
-        """A unit is never assumed against something like one in the heading, or in the rows above it."""
+        """A unit is never assumed against something like one in the heading, or in the notes around the table."""
         title = self.table.attrs.get("title", "") if quantity in ("force", "pressure", "length") else ""
-        texts = {"its heading": header, "the text above the header": title}
+        texts = {"its heading": header, "the text around the table": title}
         for other in self.table:
-            if squash(str(other)) in ("unit", "units", "단위"):
+            if squash(other) in ("unit", "units", "단위"):
                 texts[f"column {other!r}"] = " ".join(map(str, self.table[other].unique()))
         for place, text in texts.items():
             for hint in unit_like(text, quantity, heading=text is not title):
@@ -163,10 +172,13 @@ class Columns:
 
         self.used.add(header)
         cells = self.table[header]
-        values = pd.to_numeric(cells.mask(cells.map(lambda cell: isinstance(cell, str))), errors="coerce").to_numpy(
-            float
-        )
-        bad = cells[~np.isfinite(values) & ~(cells.isna().to_numpy() & blanks)]
+        if self.table.attrs.get("site_file"):  # AGS4 may declare numbers as text
+            cells = cells.map(lambda cell: v if isinstance(cell, str) and (v := parse(cell, ".")) is not None else cell)
+        if (void := cells.isin(VOIDS)).any():
+            self.notes.append(f"{header}: {cells[void].iloc[0]:g} is taken to mean no value, in {void.sum()} row(s).")
+        numeric = cells.mask(void | cells.map(lambda cell: isinstance(cell, str)).astype(bool))
+        values = pd.to_numeric(numeric, errors="coerce").to_numpy(float)
+        bad = cells[~np.isfinite(values) & ~((cells.isna() | void).to_numpy() & blanks)]
         if len(bad):
             listed = (
                 f"row {file_row(self.table, i)} is {'blank' if pd.isna(c) else repr(c)}" for i, c in bad[:5].items()
@@ -175,11 +187,11 @@ class Columns:
             raise InputError(f"{self.file}, column {header!r}, needs numbers: {', '.join(listed)}{more}.")
         return np.asarray(values)
 
-    def labels(self, name: str, *aliases: str) -> list[str] | None:
-        """A column of names, or None if it is absent."""
+    def labels(self, name: str, *aliases: str, fill: bool = False) -> list[str] | None:
+        """A column of names, or None if it is absent. `fill` allows blanks below a name."""
         if (header := self.find(name, *aliases)) is None:
             return None
-        cells = self.table[header]
+        cells = filled_down(self.table[header]) if fill else self.table[header]
         if cells.isna().any():
             raise InputError(f"{self.where(cells.index[cells.isna()][0])}: column {header!r} is blank; fill it in.")
         return [f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()) for cell in cells]

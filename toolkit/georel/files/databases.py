@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MEASURED = ("measured", "measured capacity", "qu", "qult", "capacity", "측정", "측정값", "실측")
-FRICTION_ANGLE = ("friction_angle", "phi", "φ", "degree", "내부마찰각")
+FRICTION_ANGLE = ("friction_angle", "phi", "φ", "degree", "내부마찰각", "phi'", "φ'")
+COHESION = ("cohesion", "c", "점착력", "c'", "cohesion c")
+# Columns that start with "predicted", or that such a heading may seem to span in a CSV, yet hold no capacity.
+NO_METHOD = re.compile(
+    r"(?i).*(measured|\bbias|\bratio\b).*|(pile )?(length|width|diameter|depth)|year|group|soil|remarks?|notes?"
+)
 
 
 def read_capacity_tests(
@@ -84,8 +89,14 @@ def read_predictions(source: Source, *, predicted: Sequence[str] = (), **options
 
 
 def _method_names(columns: Columns, predicted: Sequence[str]) -> list[str]:
-    columns.names |= {name: name for name in predicted}
-    return list(predicted) or columns.starting("predicted", "calculated", "예측")
+    if predicted:
+        names = [predicted] if isinstance(predicted, str) else list(predicted)
+        columns.names |= {name: name for name in names}
+        return names
+    found = columns.starting("predicted", "calculated", "예측")
+    others = [header for header in found if NO_METHOD.fullmatch(split_header(header)[0])]
+    columns.notes += [f"{header}: not taken for a method; list it in predicted if it is one." for header in others]
+    return [header for header in found if header not in others]
 
 
 def _shared_quantity(columns: Columns, wanted: list[tuple[str, ...]]) -> str:
@@ -146,8 +157,8 @@ def _footings(columns: Columns) -> dict[str, Array]:
         footings["length"] = width * columns.numbers("length_ratio", "L/B", "LoverB", quantity="ratio")
     else:
         columns.notes.append("No length or L/B column: the footings are taken as square.")
-    if columns.find("cohesion", "c", "점착력"):
-        footings["cohesion"] = columns.numbers("cohesion", "c", "점착력", quantity="pressure")
+    if columns.find(*COHESION):
+        footings["cohesion"] = columns.numbers(*COHESION, quantity="pressure")
     else:
         columns.notes.append("No cohesion column: c = 0 assumed.")
     if columns.find("water_depth"):
@@ -177,5 +188,7 @@ def read_pier_tests(source: Source, **options: Any) -> "pd.DataFrame":
 def _positive(columns: Columns, header: str, values: Array) -> Array:
     if np.any(bad := values <= 0):
         label = columns.table.index[bad.argmax()]
-        raise InputError(f"{columns.where(label)}: {header!r} must be above 0, got {columns.table[header][label]:g}.")
+        raise InputError(
+            f"{columns.where(label)}: {header!r} must be above 0, got {columns.table[header].iloc[bad.argmax()]:g}."
+        )
     return values

@@ -28,10 +28,10 @@ class Merged(str):
 
 
 class Figure(float):
-    """A workbook's number, with the unit that its format shows, and whether a formula sums up its column."""
+    """A workbook's number, with the unit or % that its format shows, and whether a formula sums up its column."""
 
     unit: str | None = None
-    sums_column = False
+    percent = sums_column = False
 
 
 def delimited_grid(text: str, name: str, delimiter: str | None = None) -> tuple[Grid, str]:
@@ -41,6 +41,8 @@ def delimited_grid(text: str, name: str, delimiter: str | None = None) -> tuple[
     delimiter = _detect_delimiter(text) if delimiter is None else delimiter
     if len(delimiter) > 1:
         raise InputError(f"delimiter must be one character, got {delimiter!r}.")
+    if delimiter == " ":
+        text = re.sub(r"(?<!\d)\xa0|\xa0(?!\d{3})", " ", text)  # a no-break space, unless it marks thousands
     _check_size(max(text.count("\n"), text.count("\r")) + text.count(delimiter or "\0"), name)
     reader = _reader(text, delimiter)
     try:
@@ -99,8 +101,8 @@ def workbook_grid(content: bytes, name: str, sheet: str | None) -> Grid:
             grids = {title: grid for title in wanted if (grid := _sheet_grid(sheets[title], formulas[title], name))}
     except InputError:
         raise
-    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
-        raise InputError(f"{name} is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV.") from None
+    except Exception as error:  # a damaged archive can fail in zipfile, zlib, the XML parser or openpyxl
+        raise InputError(f"{name} is not a readable xlsx workbook. Save it again as xlsx or CSV.") from error
     if not wanted or len(grids) > 1:
         problem = f"has no sheet {sheet!r}" if not wanted else "has data on several sheets"
         raise InputError(f"{name} {problem}. Set sheet to one of {', '.join(map(repr, grids or sheets))}.")
@@ -114,6 +116,8 @@ def _sheet_grid(sheet: Any, formulas: Any, name: str) -> Grid:
         xml = source.read()
     merges = [range_boundaries(cells.decode()) for cells in re.findall(rb'mergeCell ref="(\w+:\w+)"', xml)]
     widths = {(top, left): right - left + 1 for left, top, right, _ in merges}
+    bottoms = {(top, left): bottom for left, top, _, bottom in merges}
+    carried: dict[int, tuple[str, int]] = {}  # by column: a name that is merged down over rows of data, and how far
     for page in (sheet, formulas):
         page.reset_dimensions()  # some programs write a wrong size, which would cut the sheet short
     written = formulas.iter_rows() if re.search(rb"[<:]f[ >]", xml) else iter(())
@@ -125,8 +129,12 @@ def _sheet_grid(sheet: Any, formulas: Any, name: str) -> Grid:
             if _sums_column(cell) and (isinstance(row[j], float) or row[j] == ""):
                 row[j] = Figure("nan" if row[j] == "" else row[j])  # a program may have saved no value
                 row[j].sums_column = True
+        is_data = any(isinstance(value, float) for value in row)
         for j, value in enumerate(row):
-            if (number, j + 1) in widths and isinstance(value, str):
+            if is_data and j in carried and number <= carried[j][1]:
+                row[j] = carried[j][0]
+            elif (number, j + 1) in widths and isinstance(value, str):
+                carried[j] = value, bottoms[number, j + 1] if is_data else 0
                 row[j] = Merged(value)
                 row[j].width = widths[number, j + 1]
         if any(cell != "" for cell in row):
@@ -148,16 +156,22 @@ def _shown(cell: Any) -> Any:
         return _tidy("" if cell.value is None else str(cell.value))
     if cell.number_format in (None, "General"):
         return float(cell.value)
-    style = re.sub(r"\[.*?\]|[_*].|\\", "", cell.number_format)  # colours, conditions, padding and escapes
-    if sign := re.search(r"[<>≤≥≧＞]|(?<=[0#])\W*\+|이상", style):
-        if re.search(r"\[[<>=]", cell.number_format):
+    # Without colours, conditions, padding and escapes. Sections after the first are for values of zero or less.
+    style = re.sub(r'"([^"]*)"|\[\$([^-\]]*).*?\]|\\(.)|\[.*?\]|[_*].', r"\1\2\3", cell.number_format)
+    conditional = re.search(r"\[[<>=]", cell.number_format)
+    style = style if conditional else style.partition(";")[0]
+    if sign := re.search(r"(?i)[<>≤≥≧＞]|(?<=[0#])\W*\+|이상|at least|no[tn]?\W*fail|^min\b", style):
+        if conditional:
             return f"{cell.value:g} in the format {cell.number_format}"
         digits = re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell.value:.15g}")  # 1.234 could be read as thousands
         return ("<" if sign[0] in "<≤" else ">") + digits
     figure = Figure(cell.value)
-    words = re.sub(r'^(General|[0#?.,\s])+|"', "", style.partition(";")[0]).strip()
-    if words and words[0] not in "([" and is_unit(words) and not re.search("[0#]%", style):
-        figure.unit = words
+    shown = re.fullmatch(r"(?:General|[0#?.,\s]*[0#?])(,*)[\s(\[]*(\D.*?)[\s)\]]*", style.partition(";")[0])
+    if "%" in style:
+        figure.percent = not re.search(r'["\\] ?%', cell.number_format)  # a quoted % does not multiply by 100
+    elif shown and (is_unit(shown[2]) or shown[2] == "t"):
+        figure = Figure(cell.value / 1000 ** len(shown[1]))  # each closing comma shows thousands
+        figure.unit = shown[2]
     return figure
 
 

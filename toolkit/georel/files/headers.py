@@ -20,6 +20,8 @@ def header_position(grid: Grid, name: str, header_row: int | None) -> int:
         if header_row not in numbers:
             raise InputError(f"header_row = {header_row!r} is empty or outside {name}; rows count from 1.")
         return numbers.index(header_row)
+    if top := _after_particulars(grid[:200]):
+        return top + header_position(grid[top:], name, None)
     head = [row for _, row in grid[:200]]
     filled = [{i for i, cell in enumerate(row) if cell != ""} for row in head]
     data = [cells for cells, row in zip(filled, head, strict=True) if any(map(is_number, row))]
@@ -54,17 +56,47 @@ def header_position(grid: Grid, name: str, header_row: int | None) -> int:
     return text_rows[0]
 
 
+def _after_particulars(grid: Grid) -> int:
+    """Where the table starts, if an empty row parts it from a shorter list such as "Pile, P1" and "Width, 0.6"."""
+    counts = [sum(map(is_number, row)) for _, row in grid]
+    data = next((i for i, count in enumerate(counts) if count > 1), 0)
+    top = max((i for i in range(2, data) if grid[i][0] > grid[i - 1][0] + 1), default=0)
+    words = [cell for cell in grid[top][1] if cell != ""]
+    if counts[top] or len(words) < 2 or _is_unit_row(words) or any(map(NO_VALUE.fullmatch, words)):
+        return 0
+    return top if sum(counts[:top]) < len(grid) - data else 0
+
+
+def _numbers_the_columns(body: Grid) -> bool:
+    """Whether the first row is "(1), (2), (3)", or "1, 2, 3" above a column of names or a count from 1."""
+    first, below = ([_label(cell) for cell in row if cell != ""] for _, row in body[:2])
+    counts = [str(n + 1) for n in range(len(first))]
+    restarts = [_label(cell) for _, row in body[1:3] for cell in row[:1]] == ["1", "2"]
+    if first == counts and (restarts or not is_number(below[0])):
+        return len(first) > 2
+    return len(first) > 1 and first == [f"({n})" for n in counts]
+
+
 def join_header(grid: Grid, start: int, notes: list[str]) -> tuple[list[str], list[list[str]], Grid]:
     """Each column's name with its unit, its other names in a header of several rows, and the rows of data.
 
     A heading that spans columns, above or in the header's row, lends them its unit and its name.
     """
+    for i in range(start + 1, min(start + 4, len(grid) - 1)):
+        if _numbers_the_columns(grid[i : i + 3]):
+            notes.append(f"Left out row {grid[i][0]}, which numbers the columns.")
+            grid = grid[:i] + grid[i + 1 :]
+            break
+        if any(map(is_number, grid[i][1])):
+            break
     width = max(len(row) for _, row in grid[start:])
     rows = {i: [*row, *[""] * width][:width] for i, (_, row) in enumerate(grid[: start + 200])}
     numeric = {j for i in rows if i > start for j, cell in enumerate(rows[i]) if is_number(cell)}
     used = {j for i in rows if i > start for j, cell in enumerate(rows[i]) if cell != ""}
     end = start + 1
     while end < len(rows) and _continues_header(rows[end - 1], rows[end], numeric, used):
+        if any(isinstance(cell, Merged) and is_unit(cell) for cell in rows[end]):
+            rows[end] = _spread(rows[end], [True] * width, [""] * width)
         if _holds_only_units(rows[end - 1], rows[end]):  # unknown ones too, such as min
             rows[end] = [f"({cell.strip('()[] ')})" if cell else "" for cell in rows[end]]
         end += 1

@@ -1,5 +1,6 @@
 """One soil property, as independent values, from a table or from an AGS4 laboratory or in-situ group."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,13 +10,15 @@ from georel.checks import Array
 from georel.errors import InputError
 from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
-from georel.files.units import UNITS, quantity_of
+from georel.files.text import only_encoding
+from georel.files.units import UNITS, look_up, quantity_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SAMPLE_KEY = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
 SPECIMEN_KEY = (*SAMPLE_KEY, "SPEC_REF", "SPEC_DPTH")
+BOREHOLE = ("borehole", "BH", "hole", "location", "borehole id", "BH no", "boring", "공번", "시추공")
 TRIAXIAL_PARENTS = {"TRIT": "TRIG", "TRET": "TREG"}
 
 
@@ -32,6 +35,8 @@ def read_lab_values(source: Source, column: str, *, stages: str = "first", **opt
     checks.one_of("stages", stages, ("first", "all", "mean"))
     path: Any = source
     group, names = column.strip().upper()[:4] if is_ags(source) else None, options.pop("names", None)
+    if group:
+        options = {"encoding": only_encoding(path, options)}
     columns = Columns(read_ags_group(path, group, **options), names) if group else Columns(source, names, **options)
     columns.names.setdefault(column, column)
     unit = columns.unit(column)
@@ -39,6 +44,8 @@ def read_lab_values(source: Source, column: str, *, stages: str = "first", **opt
         raise InputError(
             f"{columns.file}: the unit {unit!r} of {column} is unknown; see docs/files.md for those known."
         )
+    if quantity == "force" and re.search("(?i)spt|blow", column):
+        raise InputError(f"{columns.file}: {unit!r} in the heading of {column} reads as newtons. Write (blows).")
     if unit is None:
         columns.refuse_hints(columns.need(column), "pressure", "kPa")
         columns.notes.append(f"{columns.need(column)}: no unit given, values used as they are.")
@@ -46,22 +53,26 @@ def read_lab_values(source: Source, column: str, *, stages: str = "first", **opt
     if blank := int(values.isna().sum()):
         columns.notes.append(f"Left out {blank} blank row(s).")
 
-    rows, counted = values.count(), "by its mean"
+    rows, counted, measured = values.count(), "by its mean", values.notna().to_numpy()
+    stage = np.zeros(len(values), dtype=int)
     if group is None:
-        samples = columns.labels("sample", "sample id", "시료")
-    elif not any(columns.find(name) for name in SAMPLE_KEY[1:]):
+        samples = _table_samples(columns)
+        if samples and columns.find("stage"):
+            stage = _stages(samples, _keys(columns, ("stage",)), measured)
+    elif not "".join(_keys(columns, SAMPLE_KEY[1:])).strip():
         samples = None
         depth = [f"{group}_{ending}" for ending in ("TOP", "DPTH", "TESN")]
         values.index = pd.Index(_keys(columns, ("LOCA_ID", *depth)))
     else:
         samples = _keys(columns, SAMPLE_KEY)
-        if group in TRIAXIAL_PARENTS and stages != "mean":
-            stage = _stages(path, columns, group, values.notna().to_numpy(), options)
-            if stages == "all":
-                samples = [f"{name} stage {n}" if n else name for name, n in zip(samples, stage, strict=True)]
-            elif later := np.sum(stage > 1):
-                values[stage > 1], counted = np.nan, "by its first stage, or the mean of its specimens"
-                columns.notes.append(f'Left out {later} later stage(s) of multistage tests; stages="all" keeps them.')
+        if group in TRIAXIAL_PARENTS:
+            staged = measured & _multistage(path, columns, TRIAXIAL_PARENTS[group], options)
+            stage = _stages(_keys(columns, SPECIMEN_KEY), _keys(columns, (f"{group}_TESN",)), staged)
+    if samples and stages == "all":
+        samples = [f"{name} stage {n}" if n else name for name, n in zip(samples, stage, strict=True)]
+    elif stages == "first" and (later := np.sum(stage > 1)):
+        values[stage > 1], counted = np.nan, "by its first stage, or the mean of its specimens"
+        columns.notes.append(f'Left out {later} later stage(s) of multistage tests; stages="all" keeps them.')
     values = (values if samples is None else values.groupby(np.array(samples), sort=False).mean()).dropna()
     if len(values) < rows:
         columns.notes.append(f"{rows} rows belong to {len(values)} samples; each sample counts once, {counted}.")
@@ -75,18 +86,43 @@ def _keys(columns: Columns, names: tuple[str, ...]) -> list[str]:
     return [" ".join(map(str, row)) for row in cells]
 
 
-def _stages(path: Any, columns: Columns, group: str, measured: Array, options: dict[str, Any]) -> Array:
-    """1, 2, 3 ... for the measured stages of a specimen that has several, and 0 for any other row."""
+def _table_samples(columns: Columns) -> list[str] | None:
+    """Each row's sample. U1 of one borehole is not U1 of another, nor is a sample metres long."""
     import pandas as pd
 
-    specimens = pd.Series(_keys(columns, SPECIMEN_KEY))
-    try:  # the parent group tells a set of specimens (UU) from one specimen's stages (UUM)
-        parent = Columns(read_ags_group(path, TRIAXIAL_PARENTS[group], **options))
-        kinds = dict(zip(_keys(parent, SPECIMEN_KEY), _keys(parent, (f"{TRIAXIAL_PARENTS[group]}_TYPE",)), strict=True))
+    samples = columns.labels("sample", "sample id", "시료")
+    if samples is None or len(set(samples)) == len(samples):
+        return samples
+    if (header := columns.find(*BOREHOLE)) and columns.table[header].nunique() > 1:
+        holes = columns.labels(*BOREHOLE, fill=True) or []
+        if len(set(zip(holes, samples, strict=True))) > len(set(samples)):
+            samples = [f"{hole} {sample}" for hole, sample in zip(holes, samples, strict=True)]
+    if header := columns.find("depth", "깊이", "심도"):
+        _, metres = look_up(columns.unit(header) or "m") or ("", 0)
+        depths = (metres * pd.to_numeric(columns.table[header], errors="coerce")).groupby(np.array(samples))
+        if (length := depths.max() - depths.min()).max() > 1.5:
+            raise InputError(
+                f"{columns.file}: sample {length.idxmax()!r} spans {length.max():.3g} m of depth, so its rows are not "
+                "one sample. Give each sample its own name, or rename the column."
+            )
+    return samples
+
+
+def _multistage(path: Any, columns: Columns, parent: str, options: dict[str, Any]) -> Array:
+    """The parent group tells a set of specimens (UU) from one specimen's stages (UUM), which are the default."""
+    try:
+        tests = Columns(read_ags_group(path, parent, **options))
+        kinds = dict(zip(_keys(tests, SPECIMEN_KEY), _keys(tests, (f"{parent}_TYPE",)), strict=True))
     except InputError:
         kinds = {}
-    staged = measured & np.array(["M" in (kinds.get(specimen) or "M").upper() for specimen in specimens])
-    order = pd.Series(_keys(columns, (f"{group}_TESN",))).str.extract(r"(\d+)")[0].astype(float).fillna(np.inf)
-    by_specimen = order[staged].groupby(specimens[staged])
+    return np.array(["M" in (kinds.get(specimen) or "M").upper() for specimen in _keys(columns, SPECIMEN_KEY)])
+
+
+def _stages(specimens: list[str], numbers: list[str], staged: Array) -> Array:
+    """1, 2, 3 ... for the `staged` rows of a specimen that has several, and 0 for any other row."""
+    import pandas as pd
+
+    order = pd.Series(numbers).str.extract(r"(\d+)")[0].astype(float).fillna(np.inf)
+    by_specimen = order[staged].groupby(np.array(specimens)[staged])
     stage = by_specimen.rank(method="first").where(by_specimen.transform("size") > 1)
-    return np.asarray(stage.reindex(specimens.index).fillna(0), dtype=int)
+    return np.asarray(stage.reindex(order.index).fillna(0), dtype=int)

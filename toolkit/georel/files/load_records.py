@@ -11,11 +11,12 @@ from georel.checks import Array
 from georel.errors import InputError
 from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
-from georel.files.text import FilePath
+from georel.files.text import FilePath, only_encoding
 from georel.files.units import quantity_of, split_header, squash
-from georel.foundations.load_test import LoadTest
+from georel.foundations.load_test import MIN_STAGES, LoadTest
 
 TEST_NAMES = ("test", "test id", "test name", "시험")
+PILE = re.compile(r"(pile|plate|footing|말뚝)(id|no\.?|nr\.?|number|name|번호)?|testn(o\.?|umber)|name|id")
 GAUGE = re.compile(r"(settlement|lvdt|gauge|dial|plttset)\d+")
 
 
@@ -34,12 +35,22 @@ def read_load_tests(source: Source, *, paired: bool = False, **options: Any) -> 
     width. With `paired`, each two columns are one test's pressure and settlement. Options are those of `Columns`.
     """
     if is_ags(source):
-        return _plate_tests(source, **options)
+        return _plate_tests(source, only_encoding(source, options))
     columns = Columns(source, **options)
     if paired:
         return _paired_tests(columns)
-    labels = np.array(columns.labels(*TEST_NAMES) or [columns.file] * len(columns.table))
+    labels = np.array(_test_names(columns))
     return _read_each(columns.file, labels.tolist(), lambda name: _record(columns.part(labels == name), name))
+
+
+def _test_names(columns: Columns) -> list[str]:
+    """The test column; or one such as "pile", if it names several with a few readings each; or the file's name."""
+    if names := columns.labels(*TEST_NAMES, fill=True):
+        return names
+    for header in columns.table:
+        if PILE.fullmatch(squash(header)) and 1 < columns.table[header].nunique() <= len(columns.table) / MIN_STAGES:
+            return columns.labels(header, fill=True) or []
+    return [columns.file] * len(columns.table)
 
 
 def _read_each(file: str, names: Iterable[str], read: Callable[[str], LoadTest]) -> LoadTests:
@@ -64,26 +75,39 @@ def _record(columns: Columns, name: str) -> LoadTest:
     names = ("load", "pressure", "force", "하중", "q")
     load, unit = _load(columns, names, "pressure" if columns.find("load", "force", "하중") is None else "force")
     single = ("settlement", "displacement", "침하", "침하량")
-    headings = {squash(split_header(header)[0]) for header in map(str, columns.table)}
+    headings = {squash(split_header(header)[0]) for header in columns.table}
     gauged = len(_gauges(columns)) > 1 and "settlement" not in columns.names and headings.isdisjoint(single)
     if not gauged and columns.find(*single):
         settlement = columns.numbers(*single, quantity="length", assume="mm")
     else:
-        settlement = _mean_of_gauges(columns)
+        settlement = _mean_of_gauges(columns, load)
     sizes, width = ("width", "diameter", "B"), None
     if columns.find(*sizes):
-        widths = columns.numbers(*sizes, quantity="length")
-        if np.ptp(widths) > 0:
+        widths = columns.numbers(*sizes, quantity="length", blanks=True)
+        if len(given := np.unique(widths[~np.isnan(widths)])) > 1:
             raise InputError(f"{columns.file}: test {name!r} has several widths. Give each test its own name.")
-        width = float(widths[0])
+        width = float(given[0]) if len(given) else None
     return _test(columns, load, settlement, name=name, unit=unit, width=width)
 
 
 def _test(columns: Columns, load: Array, settlement: Array, **fields: Any) -> LoadTest:
-    if settlement.size and -settlement.min() > 10 * max(settlement.max(), 0):
+    if _mostly_negative(settlement):
         settlement = 0.0 - settlement
         columns.notes.append("The settlements are negative; their sign was changed, to be positive under load.")
+    if _mostly_negative(load):
+        load = 0.0 - load
+        columns.notes.append("The loads are negative; their sign was changed.")
+    furthest = np.maximum.accumulate(settlement)
+    restarts = (load[:-1] == 0) & (settlement[:-1] == 0) & (furthest[:-1] > 0.005) & (load[1:] > 0)
+    if restarts.any() and fields["name"] == columns.file:
+        where = columns.where(columns.table.index[restarts.argmax()])
+        columns.notes.append(f"{where} starts again from zero. If it is another test, name each in a 'test' column.")
+        checks.caution(columns.notes[-1])
     return LoadTest(load, settlement, notes=tuple(columns.finish()), **fields)
+
+
+def _mostly_negative(values: Array) -> bool:
+    return bool(values.size and -values.min() > 10 * max(values.max(), 0))
 
 
 def _load(columns: Columns, names: tuple[str, ...], usual: str) -> tuple[Array, str]:
@@ -94,16 +118,25 @@ def _load(columns: Columns, names: tuple[str, ...], usual: str) -> tuple[Array, 
 
 
 def _gauges(columns: Columns) -> list[str]:
-    names = {header: [split_header(header)[0], *columns.other_names(header)] for header in map(str, columns.table)}
+    names = {header: [split_header(header)[0], *columns.other_names(header)] for header in columns.table}
     return [header for header in names if any(GAUGE.fullmatch(squash(name)) for name in names[header])]
 
 
-def _mean_of_gauges(columns: Columns) -> Array:
+def _mean_of_gauges(columns: Columns, load: Array) -> Array:
     gauges = [header for header in _gauges(columns) if columns.table[header].notna().any()]
     if not gauges:
         raise columns.missing("'settlement', nor numbered gauges such as 'gauge1'")
     columns.notes.append(f"Settlement is the mean of {', '.join(gauges)}.")
-    return np.asarray(np.mean([columns.numbers(gauge, quantity="length", assume="mm") for gauge in gauges], axis=0))
+    readings = np.array([columns.numbers(gauge, quantity="length", assume="mm") for gauge in gauges])
+    if load[0] == 0 and np.abs(readings[:, 0]).max() > 0.0005:
+        readings -= readings[:, :1]
+        columns.notes.append("The gauges do not start at zero; each one's reading at no load was subtracted.")
+    moved = readings[:, np.abs(readings).sum(axis=0).argmax()]
+    if np.ptp(moved) > 0.9 * np.abs(moved).max() > 0.001:
+        listed = ", ".join(f"{1000 * reading:.3g}" for reading in moved)
+        columns.notes.append(f"{columns.file}: the gauges disagree ({listed} mm). Is one stuck, or reversed?")
+        checks.caution(columns.notes[-1])
+    return np.asarray(readings.mean(axis=0))
 
 
 def _paired_tests(columns: Columns) -> LoadTests:
@@ -121,7 +154,7 @@ def _paired_tests(columns: Columns) -> LoadTests:
     return _read_each(columns.file, headers[::2], read)
 
 
-def _plate_tests(path: FilePath, *, encoding: str | None = None) -> LoadTests:
+def _plate_tests(path: FilePath, encoding: str | None) -> LoadTests:
     plates, readings = (Columns(read_ags_group(path, group, encoding=encoding)) for group in ("PLTG", "PLTT"))
 
     def keys(columns: Columns) -> list[str]:
@@ -137,8 +170,9 @@ def _plate_tests(path: FilePath, *, encoding: str | None = None) -> LoadTests:
                 f"{record.where(record.table.index[0])}: test {name} has no PLTG row to give its diameter."
             )
         width = float(plates.part(plate_names == name).numbers("PLTG_PDIA", quantity="length", assume="mm")[-1])
+        checks.positive(f"PLTG_PDIA of test {name}", width)
         pressure = record.numbers("PLTT_LOAD", quantity="force") / (np.pi * width**2 / 4)
-        settlement = _mean_of_gauges(record)
+        settlement = _mean_of_gauges(record, pressure)
         record.notes.append("Pressure is the recorded load over the plate's area; no seating load is added.")
         return _test(record, pressure, settlement, name=name, unit="kPa", width=width)
 

@@ -1,6 +1,6 @@
 """From a file of load tests to their ultimate loads, with each criterion chosen by name."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +16,14 @@ from georel.foundations.load_test import Construction, LoadTest, Ultimate
 if TYPE_CHECKING:
     import pandas as pd
 
-_FROM_SHAPE = {
+_FROM_CURVE_ALONE: dict[str, Callable[[LoadTest], Ultimate]] = {
     "minimum slope": load_criteria.minimum_slope_load,
     "log-log": load_criteria.log_log_load,
     "two-slope": load_criteria.two_slope_load,
+    "Brinch Hansen": brinch_hansen_load,
+    "Chin": chin_load,
 }
-_FROM_LINE = {"Brinch Hansen": brinch_hansen_load, "Chin": chin_load}
-CRITERIA = ("Davisson", "0.1B", *_FROM_SHAPE, *_FROM_LINE, *CURVE_MODELS)
+CRITERIA = ("Davisson", "0.1B", *_FROM_CURVE_ALONE, *CURVE_MODELS)
 
 
 def _lacking(criterion: str, test: LoadTest, width: float | None, stiffness: float | None) -> str:
@@ -42,10 +43,8 @@ def ultimate_load(
         return load_criteria.davisson_load(test, stiffness=stiffness, width=width)
     if criterion == "0.1B":
         return load_criteria.settlement_ratio_load(test, width=width)
-    if criterion in _FROM_SHAPE:
-        return _FROM_SHAPE[criterion](test)
-    if criterion in _FROM_LINE:
-        return _FROM_LINE[criterion](test)
+    if criterion in _FROM_CURVE_ALONE:
+        return _FROM_CURVE_ALONE[criterion](test)
     try:
         return fit_load_curve(test, criterion).ultimate
     except InputError as too_few_stages:

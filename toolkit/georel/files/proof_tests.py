@@ -17,6 +17,8 @@ NOT_FAILED = re.compile(
     r"(not?|non|un|didnot)(fail(ed|ure)?|(loaded|tested|taken)?tofailure)|(failure)?notreached|proof(load)?(test)?"
     r"|(right)?censored|survived|lowerbound|keinbruch|미파괴(여부)?|파괴안됨|미도달|[>≥]=?"
 )
+# Within a longer remark, such as "did not fail at the largest load" or "proof test only".
+STOPPED = re.compile(r"(didnot|not|no|before|without|priorto|shortof)(reach(ing)?)?fail|failurenot|^proof(?!.*fail)")
 YES = ("yes", "y", "true", "t", "1", "ja", "j", "oui", "si", "sí", "sim", "예", "네", "유", "o", "○", "✓", "✔")
 NO = ("no", "n", "false", "f", "0", "nein", "nee", "non", "não", "아니오", "아니요", "무", "×", "✗")
 
@@ -51,7 +53,7 @@ def _statements(columns: Columns, marked: Array) -> dict[str, list[bool | None]]
     for header in named or [header for header in columns.table if header not in columns.used]:
         column = columns.table[header]
         cells = ["" if blank else _word(cell) for cell, blank in zip(column, column.isna(), strict=True)]
-        heading = _word(named.get(header) or re.sub(r"(?i)[(\[].*|\b(y|yes)/no?$", "", str(header)))
+        heading = _word(named.get(header) or re.sub(r"(?i)[(\[].*|\b(y|yes)/no?$", "", header))
         answers = [True if NOT_FAILED.fullmatch(cell) else False if FAILED.fullmatch(cell) else None for cell in cells]
         if FAILED.fullmatch(heading) or NOT_FAILED.fullmatch(heading):
             yes_is_stopped = not FAILED.fullmatch(heading)
@@ -62,10 +64,12 @@ def _statements(columns: Columns, marked: Array) -> dict[str, list[bool | None]]
             if named or any(answer is not None for answer in answers):  # else it holds something like failure modes
                 ticks_only = yes_is_stopped and False not in answers and all(c in ("", *yes) for c in cells)
                 statements[header] = (marked | [bool(a) for a in answers]).tolist() if ticks_only else answers
-        elif re.search("fail|proof|파괴", heading) and set(cells) <= {*YES, *NO, ""}:
+        elif any(stopped := [a is True or bool(STOPPED.search(c)) for a, c in zip(answers, cells, strict=True)]):
+            remarks[header] = (marked | stopped).tolist()
+        elif (re.search("fail|proof|파괴", heading) and set(cells) <= {*YES, *NO, ""}) or any(
+            re.search("proof|^(held|pass(ed)?|stopped)", cell) for cell in cells
+        ):
             columns.notes.append(f"{header}: not used. If it tells which tests failed, call it failed or not_failed.")
-        elif True in answers:  # a column of remarks
-            remarks[header] = (marked | [bool(a) for a in answers]).tolist()
     return statements or remarks
 
 

@@ -12,18 +12,17 @@ import numpy as np
 from georel.checks import Array
 from georel.errors import GeorelError, InputError
 from georel.files.ags import is_ags, read_ags_group
-from georel.files.columns import Columns, Source
+from georel.files.columns import Columns, Source, filled_down
 from georel.files.gef import read_gef
 from georel.files.tables import as_frame
-from georel.files.text import FilePath, decode, read_bytes
+from georel.files.text import FilePath, decode, has_suffix, only_encoding, read_bytes
 from georel.foundations.cpt import Cpt
 
 DEPTH = ("depth", "SCPT_DPTH", "z", "깊이", "심도")
 NUMBERED = r"[\W_]*(id|no|nr|number|name)?\.?"
 SOUNDING_NAME = re.compile(rf"(?i)(cptu?|sounding|sondering|(bore)?hole|bh|공번|시추공){NUMBERED}")
-PART_NAME = re.compile(
-    rf"(?i)(test|point|probe|site|id|SCPG_TESN|시험(번호|명)?|위치){NUMBERED}"
-)  # or one of its pushes
+# A sounding, or one of its pushes.
+PART_NAME = re.compile(rf"(?i)(test|point|probe|site|id|name|SCPG_TESN|시험(번호|명)?|위치){NUMBERED}")
 BRO_TAGS = {
     "length": "penetrationLength",
     "depth": "depth",
@@ -40,9 +39,9 @@ def read_cpt(source: Source, *, location: str | None = None, **options: Any) -> 
     """
     names = options.pop("names", None)
     if is_ags(source):
-        source, options = read_ags_group(source, "SCPT", **options), {}
-    elif not hasattr(source, "columns") and Path(source).suffix.lower() in (".gef", ".xml"):
-        source, options = _dutch_table(source, **options), {}
+        source, options = read_ags_group(source, "SCPT", encoding=only_encoding(source, options)), {}
+    elif has_suffix(source, ".gef", ".xml"):
+        source, options = _dutch_table(source, only_encoding(source, options)), {}
     columns = Columns(source, names, **options)
     places = _places(columns)
     known = list(dict.fromkeys(places or [columns.file]))
@@ -65,7 +64,7 @@ def _places(columns: Columns) -> list[str] | None:
     """The sounding of each row: its location, and within that its name or number where several cover one depth."""
     import pandas as pd
 
-    places = columns.labels("location", "LOCA_ID")
+    places = columns.labels("location", "LOCA_ID", fill=True)
     depth = pd.to_numeric(columns.table[columns.need(*DEPTH)], errors="coerce").abs().to_numpy(float)
     names = np.array(places or [""] * len(depth), dtype=object)
     for place in set(names):
@@ -82,13 +81,17 @@ def _separate_soundings(table: Any, depth: Array) -> Array | None:
     if len(depth) < 4:
         return None
     going = depth if np.median(np.diff(depth)) >= 0 else -depth  # a table may run from the bottom up
-    restarts = np.diff(going) < -0.5 * (going[:-1] - going.min())
+    restarts = np.diff(going) < -np.minimum(0.5 * (going[:-1] - going.min()), 2)
     runs = np.cumsum([1, *restarts])
-    texts = {str(header): _filled_down(table[header]) for header in table}
+    texts = {
+        header: np.array([str(cell).removesuffix(".0") for cell in filled_down(table[header])]) for header in table
+    }
     candidates = [labels for header, labels in texts.items() if PART_NAME.fullmatch(header)]
-    if (
-        np.bincount(runs)[1:].min() >= 2 and np.mean(np.diff(going) < 0) <= 1 / 3
-    ):  # else the rows are merely out of order
+    if (repeats := np.unique(depth, return_counts=True)[1]).mean() > 1.5:  # soundings that take turns, depth by depth
+        apart = [labels for labels in texts.values() if len(set(zip(labels, depth, strict=True))) == len(depth)]
+        candidates += [labels for labels in apart if len(set(labels)) == repeats.max()]
+    in_order = np.mean(np.diff(going) < 0) <= 1 / 3
+    if in_order and np.bincount(runs)[1:].min() >= 2:
         candidates += [labels for labels in texts.values() if np.array_equal(labels[1:] != labels[:-1], restarts)]
         candidates.append(runs.astype(str))
     for header, labels in texts.items():
@@ -101,12 +104,6 @@ def _separate_soundings(table: Any, depth: Array) -> Array | None:
                 if min(base, next_base) - next_top > 0.5 * min(base - top, next_base - next_top) > 0:
                     return labels
     return None
-
-
-def _filled_down(cells: Any) -> Array:
-    """As text. A name may be written in its first row only."""
-    last = np.maximum.accumulate(np.where(cells.notna(), np.arange(len(cells)), 0))
-    return np.array([str(cell).removesuffix(".0") for cell in cells.to_numpy(object)[last]])
 
 
 def _sounding(name: str, depth: Array, cone: Array, sleeve: Array, notes: list[str]) -> Cpt:
@@ -122,11 +119,11 @@ def _sounding(name: str, depth: Array, cone: Array, sleeve: Array, notes: list[s
         notes.append(f"Sorted by depth; at {len(depth) - len(order)} repeated depth(s) the lower qc was kept.")
         depth, cone, sleeve = depth[order], cone[order], sleeve[order]
     # A closely logged sounding shows a short gap that a sparse table could not.
-    spacing = float(np.clip(2.5 * np.median(np.diff(depth)), 0.2, 1.0)) if len(depth) > 1 else 1.0
+    spacing = float(np.clip(2.5 * np.median(np.diff(depth)), 0.2, 1.0))
     return Cpt(depth, cone, sleeve_friction=sleeve, name=name, max_spacing=spacing, notes=tuple(notes))
 
 
-def _dutch_table(path: FilePath, *, encoding: str | None = None) -> Any:
+def _dutch_table(path: FilePath, encoding: str | None) -> Any:
     """A void costs only its own cell. Without a logged depth, one is derived from the inclination."""
     name, content = Path(path).name, read_bytes(path)
     if name.lower().endswith(".gef"):
@@ -136,7 +133,7 @@ def _dutch_table(path: FilePath, *, encoding: str | None = None) -> Any:
         (values, records, drilled), units = _read_bro_xml(content, name), {}
     void = np.full(len(values["qc"]), np.nan)
     length, depth = np.abs(values.get("length", void)), np.abs(values.get("depth", void))
-    logged = not np.isnan(depth).all()
+    logged = bool(np.any(depth > 0))
     kept = (np.where(np.isnan(length), depth, length) >= drilled) & ~np.isnan(depth if logged else length)
     if not logged:
         lean = np.cos(np.radians(np.nan_to_num(values.get("inclination", void)[kept])))

@@ -23,11 +23,12 @@ CLEAR_WORDS = (
     r"|somme|[ée]cart type|promedio|suma|desviaci[oó]n \w+|m[eé]dia|soma|desvio padr[aã]o|totale|somma|gemiddelde?"
     r"|totaal|[합소총누] ?계|총 ?합|평 ?균[값치]?|표준 ?편차|변동 ?계수|최 ?[대소][값치]?|최[댓솟]값|중앙값|분산"
     r"|(\d+\w* )?(fractile|percentile|quantile)|characteristic|geo(metric )?mean|(산술|기하) ?평균|특성[값치]"
+    r"|st(an)?d(ard)? err(or)?|\d\d ci|confidence \w+|design|skew(ness)?|resistance factor"
     r"|平均[值値]?|[合小总][計计]|[標标][準准]偏?差|最[大小][值値]?|итого|всего|среднее|сумма"
 )
 SHORT_WORDS = r"s ?d|std|c ?v|min|max|n|count|number|range|var|ave?|tot|som|all|overall|[σμ∑]|계|합|개수|전체"
 WORD = re.compile(rf"\b({CLEAR_WORDS}|{SHORT_WORDS})\b")
-FILLER = re.compile(r"\(.*?\)|\b(of|the|values?|bias|ratio|tests|sample|arithmetic)\b")
+FILLER = re.compile(r"\(.*?\)|\b(of|the|values?|bias|ratio|tests|sample|arithmetic|ln|log|no)\b")
 STATISTICS: dict[str, Callable[[Array], Any]] = {
     "sum": np.sum,
     "mean": np.mean,
@@ -37,15 +38,20 @@ STATISTICS: dict[str, Callable[[Array], Any]] = {
 }
 REPEATS: dict[str, Callable[[Array], Any]] = {"minimum": np.min, "maximum": np.max, "median": np.median, "count": len}
 MOST_JUDGED = 200
+TAIL = 12  # the last rows are judged even where nothing but their numbers is suspect
 
 
-def find_summaries(table: "pd.DataFrame", formulas: Array, where: Callable[[Any], str]) -> tuple[Array, list[str]]:
-    """Which rows to leave out, and notes. `formulas` marks the rows that a workbook computes from its columns."""
+def find_summaries(table: "pd.DataFrame", numbers: list[Any], where: Callable[[Any], str]) -> tuple[Array, list[str]]:
+    """Which rows to leave out, and notes. `numbers` are those of the rows in the file."""
     rows = _Rows(table)
-    summary, notes, doubted = formulas.copy(), [], -2
+    computed = set(table.attrs.get("formula_rows", ()))
+    summary, notes, doubted = np.array([number in computed for number in numbers]), [], -2
+    gaps = np.flatnonzero(np.diff(numbers) > 1) + 1 if "row_jumps" in table.attrs else np.array([])
+    if len(gaps) == 1 and len(table) - gaps[0] <= min(6, gaps[0] / 2):  # a few rows below an empty one
+        rows.apart[gaps] = ~rows.own_name[gaps]
     plain = ~(summary | (rows.wording >= SHORT) | rows.blank_name)
-    suspects = (rows.wording > 0) | rows.odd_name
-    suspects[-4:] |= ~rows.own_name[-4:] | rows.only_counted
+    suspects = (rows.wording > 0) | rows.odd_name | rows.apart
+    suspects[-TAIL:] |= ~rows.own_name[-TAIL:] | rows.only_counted
     for i in np.flatnonzero(suspects & ~summary)[-MOST_JUDGED:]:
         verdict, reason = rows.judge(i, plain, follows=bool(i and summary[i - 1]))
         if verdict == "refuse" or (verdict == "note" and doubted == i - 1 and not rows.wording[i]):
@@ -58,6 +64,10 @@ def find_summaries(table: "pd.DataFrame", formulas: Array, where: Callable[[Any]
             notes.append(f"{where(table.index[i])} is kept, though it resembles a summary ({reason}).")
         summary[i] = verdict == "drop"
         plain[i] = verdict == "keep" or (verdict == "note" and rows.wording[i] > 0)
+    for i in np.flatnonzero(summary)[::-1]:  # and the headings of a summary
+        while i and np.isnan(rows.numbers[i - 1]).all() and not re.search(r"\d", "".join(rows.texts[i - 1])):
+            i -= 1
+            summary[i] = True
     return summary, notes
 
 
@@ -68,7 +78,7 @@ PART, SHORT, CLEAR = 1, 2, 3
 def _wording(text: str) -> int:
     text = text.casefold().replace("n/a", "")
     core = " ".join(re.sub(r"[\W_]+", " ", FILLER.sub(" ", text)).split())
-    if re.fullmatch(CLEAR_WORDS, core):
+    if re.fullmatch(rf"({CLEAR_WORDS})( (\d ?)?({CLEAR_WORDS}|{SHORT_WORDS}))*", core):  # "Mean + 2 SD" too
         return CLEAR
     return SHORT if re.fullmatch(SHORT_WORDS, core) else PART * bool(WORD.search(text.replace("_", " ")))
 
@@ -101,6 +111,7 @@ class _Rows:
         self.own_name = numbered & np.array([counts[shape] > 1 for shape in shapes])  # T7 among T1, T2 ...
         self.blank_name = (names == "") & bool(named or counter)
         self.odd_name = self.blank_name | (~numbered & (self.own_name.mean() >= 0.5))
+        self.apart = np.zeros(len(cells), dtype=bool)
 
         self.leading = np.cumsum(np.isfinite(self.numbers), axis=1) == 0  # a label, as against a remark
         labels = np.where(self.leading | ~self.own_name[:, None], self.texts, "")
@@ -118,6 +129,7 @@ class _Rows:
         if not np.isfinite(self.numbers[i]).any():
             return "drop" if (wording == CLEAR and leads) or (follows and (odd or wording)) else "keep", label
         share, cells, chance, statistic = max(self._matches(i, plain), default=(0, 0, 1, ""), key=_best)
+        odd = odd or (self.apart[i] and statistic in STATISTICS)
         reason = label if wording else f"its numbers are the {statistic} of other rows"
         if wording >= SHORT:
             if share > 0.5 or (leads and follows and (odd or wording == CLEAR)):
@@ -132,9 +144,25 @@ class _Rows:
                 return "refuse", reason
         if odd and follows and not self.own_name[i:].any():
             return "refuse", "it stands among summary rows"
+        if self.apart[i] and self.odd_name[i]:
+            return "refuse", "it is set apart, and not named like the others"
+        if share == 1 and statistic in ("sum", "mean") and self._spread_follows(i, plain):
+            return "refuse", f"{reason}, and the next row has their standard deviation"
         if share == 1 and statistic in ("sum", "mean", "standard deviation") and chance < 0.02:
-            return "refuse" if chance < 2e-4 or follows else "note", reason
+            sure = follows or chance < (0.005 if cells > 1 and i + 1 == len(plain) else 2e-4)
+            return "refuse" if sure else "note", reason
         return "note" if leads and (wording >= SHORT or (wording and odd)) else "keep", label
+
+    def _spread_follows(self, i: int, plain: Array) -> bool:
+        if i + 1 == len(plain):
+            return False
+        above = self.numbers[:i][plain[:i]]
+        spreads = [
+            np.abs(np.nanstd(column, ddof=1) - value) <= max(0.5 * (value % 1 == 0), 0.05 * value)
+            for value, column in zip(self.numbers[i + 1], above.T, strict=True)
+            if np.isfinite(value) and np.isfinite(column).sum() > 3 and value < np.nanmin(column)
+        ]
+        return len(spreads) == np.isfinite(self.numbers[i + 1]).sum() > 0 and all(spreads)
 
     def _bases(self, i: int, plain: Array) -> list[Array]:
         """The sets of rows that this one might sum up: those above, a block beside it, a group, or all."""
@@ -166,7 +194,9 @@ class _Rows:
                 digits, exponent = f"{value:.9e}".split("e")
                 step = 10.0 ** (int(exponent) - len(digits.partition(".")[2].rstrip("0")))  # of the last digit shown
                 least, most = (0.005, 0.2) if self.wording[i] else (0, 0.02)
-                slack = np.clip(0.51 * min(step, 1), least * abs(value), most * abs(value))
+                slack = np.clip(
+                    0.51 * min(step, 10 if self.blank_name[i] else 1), least * abs(value), most * abs(value)
+                )
                 for name, statistic in (STATISTICS | REPEATS).items():
                     if np.any(np.abs(np.subtract(statistic(column), value)) <= slack):
                         inside = column.min() <= value <= column.max()

@@ -1,5 +1,6 @@
 """CSV, TSV and xlsx tables as people save them."""
 
+import re
 from bisect import bisect_right
 from itertools import pairwise
 from pathlib import Path
@@ -9,12 +10,16 @@ from georel import checks
 from georel.errors import InputError
 from georel.files.grids import MAX_CELLS, Grid, delimited_grid, workbook_grid
 from georel.files.headers import header_position, join_header
-from georel.files.numerals import convert_columns, is_number
+from georel.files.numerals import convert_columns, is_number, unbounded
 from georel.files.text import FilePath, decode, read_bytes
 from georel.files.units import look_up, split_header
 
 if TYPE_CHECKING:
     import pandas as pd
+
+SITE_FILE = re.compile(r'\s*(?:(?P<GEF>#\s*GEFID)|(?P<AGS4>"?GROUP"?,.*\s+"?HEADING"?,)|(?P<AGS3>"\*\*\w+"))')
+FOOTNOTE = re.compile(r"(?i)([*†‡※](?![*\d.,]+$)|# |(notes?|sources?|remarks?|units?|end of|주|출처|비고)\b)")
+RULE = re.compile(r":?[-=_+]{3,}:?|")
 
 
 def read_table(
@@ -42,7 +47,15 @@ def read_table(
         raise InputError(f"sheet = {sheet!r} was given, but {name} is not a workbook.")
     else:
         text, notes = decode(content, name, encoding)
+        if site := SITE_FILE.match(text):
+            raise InputError(
+                f"{name} is in the {site.lastgroup} format, not a table. A .gef file is read by read_cpt, and an "
+                ".ags file (AGS4 only) also by read_load_tests, read_lab_values and read_ags_group."
+            )
         grid, delimiter = delimited_grid(text, name, delimiter)
+    if rules := {number for number, row in grid if all(RULE.fullmatch(str(cell)) for cell in row)}:
+        notes.append(f"Left out {len(rules)} row(s) with only dashes or a ruled line, first row {min(rules)}.")
+        grid = [(number, row) for number, row in grid if number not in rules]
     if len(grid) < 2 or len(grid) * max(len(row) for _, row in grid) > 2 * MAX_CELLS:
         raise InputError(f"{name} needs a header and at least one row of data, in at most {MAX_CELLS:,} cells.")
 
@@ -50,6 +63,10 @@ def read_table(
     if start:
         notes.append(f"Skipped {start} row(s) above the header in row {grid[start][0]}.")
     header, aliases, body = join_header(grid, start, notes)
+    remarks = [row for _, row in grid[:start]]
+    while len(body) > 1 and _is_footnote(body[-1][1]):
+        remarks.append(body[-1][1])
+        notes.append(f"Left out row {body.pop()[0]}, a note below the table.")
     if not body:
         raise InputError(f"{name} has a header in row {grid[start][0]} but no data below it.")
     width = max(len(row) for number, row in grid[start : start + 5] if number < body[0][0])
@@ -62,8 +79,12 @@ def read_table(
     rows, named = [number for number, _ in body], _named_columns(header, body)
     columns, attrs = convert_columns(dict(named.values()), rows, name, decimal, delimiter)
     attrs["aliases"] = {label: aliases[index] for index, (label, _) in named.items() if aliases[index]}
-    above = [pair for _, row in grid[:start] for pair in pairwise([*row, ""])]  # "Width (mm), 400" tells no unit
-    attrs["title"] = " ".join(cell for cell, after in above if not is_number(cell) and not is_number(after))
+    attrs["title"] = " ".join(  # "Width (mm), 400" tells no column's unit
+        cell
+        for row in remarks
+        for cell, after in pairwise([*row, ""])
+        if not is_number(cell) and (not is_number(after) or re.search("(?i)unit|단위", cell))
+    )
     attrs["formula_rows"] = [number for number, row in body if workbook and _is_computed(row)]
     return as_frame(columns, rows, name, notes, **attrs)
 
@@ -88,13 +109,28 @@ def file_row(table: "pd.DataFrame", label: Any) -> Any:
     return row + label - first
 
 
-def _with_format_unit(label: str, cells: list[Any]) -> str:
-    """The heading, with the unit that a workbook shows through its cells' number format, as in 270 kips."""
+def numbered(names: list[str], index: int) -> str:
+    """What tells a repeated name from its like: " #1", " #2" and so on."""
+    name = names[index]
+    return f" #{names[: index + 1].count(name)}" if name and names.count(name) > 1 else ""
+
+
+def _is_footnote(row: list[Any]) -> bool:
+    cells = [cell for cell in row if cell != ""]
+    if any(is_number(unbounded(cell)) for cell in cells):
+        return False
+    return bool(FOOTNOTE.match(cells[0])) or (len(cells) == 1 and len(cells[0].split()) > 2)
+
+
+def _as_formatted(label: str, cells: list[Any]) -> tuple[str, list[Any]]:
+    """The heading and cells, with the unit that a workbook shows through their number format, as in 270 kips."""
+    name, stated = split_header(label)
+    if stated == "%":  # a cell that shows 30% holds 0.3
+        return label, [100 * cell if getattr(cell, "percent", False) else cell for cell in cells]
     shown = {getattr(cell, "unit", None) for cell in cells} - {None}
-    stated = split_header(label)[1]
     if not shown or {look_up(unit or "") for unit in shown} == {look_up(stated or "")} != {None}:
-        return label
-    return f"{label} ({' or '.join(sorted(filter(None, {stated, *shown})))})"
+        return label, cells
+    return f"{name} ({' or '.join(sorted(filter(None, {stated, *shown})))})", cells
 
 
 def _named_columns(header: list[str], body: Grid) -> dict[int, tuple[str, list[Any]]]:
@@ -103,8 +139,8 @@ def _named_columns(header: list[str], body: Grid) -> dict[int, tuple[str, list[A
     for index, label in enumerate(header):
         cells = [row[index] if index < len(row) else "" for _, row in body]
         if label or any(cell != "" for cell in cells):
-            repeat = f" #{header[: index + 1].count(label)}" if label and header.count(label) > 1 else ""
-            columns[index] = _with_format_unit(label or f"column {index + 1}", cells) + repeat, cells
+            label, cells = _as_formatted(label or f"column {index + 1}", cells)
+            columns[index] = label + numbered(header, index), cells
     return columns
 
 

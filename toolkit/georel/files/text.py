@@ -4,7 +4,7 @@ import codecs
 import re
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from georel.errors import InputError
 
@@ -17,6 +17,17 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def has_suffix(source: Any, *suffixes: str) -> bool:
+    return isinstance(source, str | PathLike) and Path(source).suffix.lower() in suffixes
+
+
+def only_encoding(path: Any, options: dict[str, Any]) -> str | None:
+    """The encoding, which is the one option that a site file's fixed format leaves open."""
+    if unused := [name for name, value in options.items() if value and name != "encoding"]:
+        raise InputError(f"{unused[0]} is an option for tables, and does not apply to {Path(path).name}.")
+    return options.get("encoding")
 
 
 def read_bytes(path: FilePath) -> bytes:

@@ -15,23 +15,23 @@ UNITS: dict[str, dict[str, float]] = {
     "pressure": {
         "kPa": 1, "MPa": 1e3, "Pa": 1e-3, "kN/m2": 1, "MN/m2": 1e3, "N/mm2": 1e3, "bar": 100,
         "ksf": KIP / FOOT**2, "psf": KIP / FOOT**2 / 1e3, "tsf": 2 * KIP / FOOT**2, "psi": 0.144 * KIP / FOOT**2,
-        "ksi": 144 * KIP / FOOT**2, "tf/m2": GRAVITY, "kgf/cm2": 10 * GRAVITY,
+        "ksi": 144 * KIP / FOOT**2, "tf/m2": GRAVITY, "t/m2": GRAVITY, "kgf/cm2": 10 * GRAVITY, "kg/cm2": 10 * GRAVITY,
     },
     "length": {"m": 1, "mm": 1e-3, "cm": 1e-2, "in": INCH, "inch": INCH, "inches": INCH, "ft": FOOT, "feet": FOOT},
     "unit weight": {
         "kN/m3": 1, "pcf": KIP / FOOT**3 / 1e3, "tf/m3": GRAVITY, "Mg/m3": GRAVITY, "g/cm3": GRAVITY,
-        "kg/m3": GRAVITY / 1e3,
+        "t/m3": GRAVITY, "kg/m3": GRAVITY / 1e3,
     },
     "stiffness": {"kN/m": 1, "kN/mm": 1e3, "MN/m": 1e3, "MN/mm": 1e6, "kip/in": KIP / INCH, "kips/in": KIP / INCH},
     "angle": {"deg": 1, "°": 1, "degree": 1, "degrees": 1, "rad": 180 / math.pi},
-    "ratio": {"-": 1, "%": 0.01},
+    "ratio": {"-": 1, "%": 0.01, "blows": 1, "blows/ft": 1, "blows/30cm": 1, "blows/300mm": 1},
 }  # fmt: skip
 # Recognised so that they are refused, not taken for part of a name: a ton has three sizes.
-UNCLEAR_UNITS = ("ton", "tons", "tonne", "tonnes", "kg", "t/m2", "t/m3", "kg/cm2", "톤")
+UNCLEAR_UNITS = ("ton", "tons", "tonne", "tonnes", "kg", "톤")
 # What may be a unit where no unit could be made out. Single letters count in a heading, but not in a title.
 UNIT_LIKE = {
-    "force": r"[kM]N|daN|톤|[(\[][Nt][)\]]|"
-    r"(?i:kips?|newtons?|(?<![a-z])([kmg]n|ton\w{0,3}|tf|te|kgf?|lb[sf]?|pounds?))(?![a-z])",
+    "force": r"[kM]N|daN|톤|[(\[][Nt][)\]]|\bin 1,?000 ?k?N|"
+    r"(?i:kips?|newtons?|(?<![a-z])([kmg]n|ton\w{0,3}|tf|te|mt|kp|kgf?|k?lb[sf]?|pounds?))(?![a-z])",
     "pressure": r"[kMG]Pa|(?i:pascals?|(?<![a-z])([km]?pa|[km]?n/[mc]*m2|bars?|[kpt]s[fi]|(tf?|kgf?)/c?m2))(?![a-z])",
     "length": r"(?i:(?<![a-z])([mc]m|ft|f[eo]+t|inch(es)?|(milli|centi)?met(re|er)s?))(?![a-zA-Z])",
     "unit weight": r"(?i:pcf|[a-z]+/(c?m|ft)3)",
@@ -52,7 +52,7 @@ _KNOWN = {squash(unit): (quantity, factor) for quantity, units in UNITS.items() 
 
 def look_up(unit: str) -> tuple[str, float] | None:
     """The quantity that a unit measures, and its size in the package's unit."""
-    return _KNOWN.get(squash(unit))
+    return _KNOWN.get(squash(unit).removesuffix("."))
 
 
 def quantity_of(unit: str | None) -> str | None:
