@@ -65,3 +65,10 @@ def test_updating_matches_bayes_rule_and_the_conjugate_beta():
     borings = np.array([0, 10, 500])
     updated = gr.updated_pocket_probability(0.1, borings=borings, detection=1, prior_cov=stats.beta(1, 9).std() / 0.1)
     assert updated == pytest.approx(1 / (10 + borings))
+
+
+def test_sites_are_those_that_simulate_counts():
+    sites = PAPER.sites(5000, seed=3)
+    result = PAPER.simulate(allowable=0.1, allowable_differential=0.075, samples=5000, seed=3)
+    assert np.mean([site.settlements.max() > 0.1 for site in sites]) == result.any_settlement.probability
+    assert np.mean([site.pockets for site in sites]) == pytest.approx(result.pocket_share)

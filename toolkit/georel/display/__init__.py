@@ -1,6 +1,7 @@
 """What notebooks show: figures, tables, sliders and the scorecard. Only this package imports matplotlib."""
 
 from georel.display.exercises import Exercise
+from georel.display.grid_sketch import draw_grid
 from georel.display.output import save_table, say, show_table
 from georel.display.pier_sketch import draw_pier_plan, draw_pier_section
 from georel.display.run import Run, opening
@@ -11,6 +12,6 @@ from georel.display.widgets import Slider, sliders, upload
 
 __all__ = [
     "COLOURS", "Exercise", "MARKERS", "Run", "Scorecard", "Slider", "as_text", "draw_arrow", "draw_footing",
-    "draw_ground", "draw_pier_plan", "draw_pier_section", "draw_pile", "figure", "opening", "published_inputs",
-    "published_table", "save_table", "say", "show", "show_table", "sliders", "upload",
+    "draw_grid", "draw_ground", "draw_pier_plan", "draw_pier_section", "draw_pile", "figure", "opening",
+    "published_inputs", "published_table", "save_table", "say", "show", "show_table", "sliders", "upload",
 ]  # fmt: skip

@@ -107,6 +107,11 @@ class FootingGrid:
         pockets, settlements = self._draw(1, checks.random_generator(seed))
         return Site(pockets[..., 0], settlements[..., 0])
 
+    def sites(self, count: int, *, seed: int | None = None) -> list[Site]:
+        """Many sites at once, for questions that `simulate` does not answer."""
+        pockets, settlements = self._draw(checks.count("count", count), checks.random_generator(seed))
+        return [Site(pockets[..., number], settlements[..., number]) for number in range(pockets.shape[-1])]
+
     def simulate(
         self, *, allowable: float, allowable_differential: float, samples: int = 100_000, seed: int | None = None
     ) -> GridResult:
