@@ -157,6 +157,13 @@ class AxialPile:
         settlement = ground.usual_movement("settlement", checks.non_negative("settlement", settlement))
         return self._solve(PileBatch.largest_load, settlement)
 
+    def carries(self, load: Numbers, settlement: float) -> Numbers:
+        """Whether `load_at(settlement)` exceeds the load (kN). Several times quicker where most piles do."""
+        allowed = ground.usual_movement("settlement", checks.positive("settlement", settlement))
+        if np.ndim(allowed):
+            raise InputError(f"settlement must be one number, got {np.size(allowed)}. load_at takes an array.")
+        return self._solve(lambda batch, target: batch.carries(target, allowed), checks.finite("load", load)) > 0
+
     def curve(self, max_settlement: float | None = None, *, points: int = 200) -> PileCurve:
         """The load-settlement curve up to `max_settlement` (m), by default 0.15 diameters."""
         fractions = np.linspace(0, 1, checks.count("points", points, 2))[:, None]

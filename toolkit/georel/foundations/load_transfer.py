@@ -143,16 +143,29 @@ class PileBatch:
         """The largest head load within a settlement. Only piles that may have peaked earlier are scanned."""
         load = self._load_past_softening(settlement)
         if (unsure := np.flatnonzero(np.isnan(load))).size:
-            rest = self._changed(
-                size=unsure.size,
-                diameter=_pick(self.diameter, unsure),
-                stiffness=_pick(self.stiffness, unsure),
-                toe=self.toe.of(unsure),
-                layers=[layer.of(unsure) for layer in self.layers],
-            )
-            _, head, earlier = rest.first_reaching(SETTLEMENT, settlement[unsure])
+            _, head, earlier = self._only(unsure).first_reaching(SETTLEMENT, settlement[unsure])
             load[unsure] = np.maximum(head[LOAD], earlier)
         return load
+
+    def carries(self, load: Array, settlement: float) -> Array:
+        """Whether `largest_load` exceeds the load. One march settles it for most piles that are safe.
+
+        A pile shortens by at most load·L/EA, so its toe may move by the rest of the settlement.
+        """
+        toe = settlement - load * sum(layer.thickness for layer in self.layers) / self.stiffness
+        carried = (toe > 0) & (self.head(np.log(np.maximum(toe, TINY)))[LOAD] > load)
+        if (unsure := np.flatnonzero(~carried)).size:
+            carried[unsure] = self._only(unsure).largest_load(np.full(unsure.size, settlement)) > load[unsure]
+        return np.asarray(carried)
+
+    def _only(self, piles: Array) -> "PileBatch":
+        return self._changed(
+            size=piles.size,
+            diameter=_pick(self.diameter, piles),
+            stiffness=_pick(self.stiffness, piles),
+            toe=self.toe.of(piles),
+            layers=[layer.of(piles) for layer in self.layers],
+        )
 
     def _load_past_softening(self, settlement: Array) -> Array:
         """The load at a settlement where it is provably the largest so far, and NaN elsewhere.

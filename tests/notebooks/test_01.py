@@ -1,0 +1,155 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import georel as gr
+from georel.display.output import OUTPUT_VARIABLE
+from notebook_cells import run_notebook
+from notebook_checks import (
+    check_every_parameter_matters,
+    check_panels,
+    check_random_run,
+    check_rows_can_fail,
+    check_solutions,
+    check_text,
+)
+
+pytestmark = pytest.mark.slow
+
+RANGES = {
+    "diameter": (0.25, 0.6),
+    "layer_soils": [{"clay", "sand"}, {"clay", "sand"}],
+    "layer_thicknesses": [(4.0, 15.0), (8.0, 20.0)],
+    "frictions": [(15.0, 60.0), (50.0, 110.0)],
+    "friction_covs": [(0.1, 0.35), (0.1, 0.35)],
+    "toe_resistance": (1500.0, 9000.0),
+    "toe_cov": (0.1, 0.4),
+    "soil_family": {"lognormal", "normal"},
+    "clay_residual": (0.6, 1.0),
+    "modulus": (2e7, 4e7),
+    "concrete_strength": (2.4e4, 5e4),
+    "solid_fraction": (0.55, 1.0),
+    "load": (500.0, 1600.0),
+    "load_cov": (0.08, 0.3),
+    "load_family": {"gumbel", "lognormal", "normal"},
+    "allowable_settlement": (0.012, 0.05),
+    "seed": (0, 999),
+}
+PARTS = ["settlement", "strength", "soil"]
+
+
+@pytest.fixture(scope="module")
+def notebook():
+    return run_notebook("01")
+
+
+def crushing_by_quadrature(diameter, load):
+    """P(fc <= P / A), from scipy's distributions on a grid of the load and the area."""
+    scale, sigma = 0.15 * load * np.sqrt(6) / np.pi, np.sqrt(np.log(1 + 0.05**2))
+    loads, (u, weights) = np.linspace(0, 10 * load, 4001), np.polynomial.hermite_e.hermegauss(40)
+    areas = np.pi * diameter**2 / 4 * np.exp(sigma * u - sigma**2 / 2)
+    crushed = stats.norm(26480, 2648).cdf(loads[:, None] / areas) @ weights / weights.sum()
+    return np.trapezoid(crushed * stats.gumbel_r(load - np.euler_gamma * scale, scale).pdf(loads), loads)
+
+
+def test_text_exercises_and_scorecard(notebook):
+    check_text(notebook)
+    check_solutions("01", notebook)
+    check_rows_can_fail(notebook)
+    assert "Caution" not in notebook["_text"]
+
+
+def test_importance_sampling_matches_quadrature_and_the_packages_own(notebook):
+    pf, error_of = notebook["pf"], notebook["error_of"]
+    assert pf["strength"] == pytest.approx(crushing_by_quadrature(0.3, 850), abs=1.5 * error_of("strength"))
+    soil = gr.importance_sampling(notebook["problems"]["soil"], samples=400_000, seed=2)
+    assert pf["soil"] == pytest.approx(soil.pf, abs=1.5 * error_of("soil"))
+    assert max(error_of(name) / pf[name] for name in pf) < 0.03
+
+
+def test_the_first_order_system_matches_the_multinormal_distribution(notebook):
+    results, names = notebook["by_form"].values(), notebook["whole"].names
+    alphas = np.array([[result.alpha.get(name, 0) for name in names] for result in results])
+    planes = stats.multivariate_normal(cov=alphas @ alphas.T, seed=1, abseps=1e-6)
+    expected = stats.norm.ppf(planes.cdf([result.beta for result in results]))
+    assert notebook["form_beta"]["system"] == pytest.approx(expected, abs=0.002)
+
+
+def test_what_the_prose_says_of_the_papers_case(notebook):
+    card = notebook["card"].table.set_index("quantity")
+    alphas = card[card.index.str.match("α.*: (strength|soil)")]
+    assert (alphas.computed - alphas.published).abs().max() < 0.003
+    assert notebook["spare"]["ours"] == pytest.approx(0, abs=0.01) and notebook["least"] > 100
+    assert (notebook["by_size"]["β, scheme 1"] - notebook["by_size"]["β, scheme 2"]).abs().max() < 0.001
+    assert all(0.01 < abs(notebook["form_beta"][name] - notebook["sampled_beta"][name]) < 0.04 for name in PARTS)
+    assert notebook["soil"](**notebook["means"] | {"P": 0}) == pytest.approx(1704, abs=0.5)
+    assert notebook["capacity"] == pytest.approx(1607, abs=0.5)
+    assert stats.norm.isf([0.003989, 0.000146 * (1 - 0.077)]) == pytest.approx([2.653, 3.643], abs=0.0005)
+    assert list(card.reconstructed.dropna().round(1)) == [0.3, -0.6]
+    assert list(card.query("source == 'Section 4.2'").verdict) == ["reproduced", "differs", "reproduced"]
+
+
+def test_what_the_solutions_say_of_the_papers_pile(notebook):
+    variables = notebook["variables"]
+    halved = {name: gr.Lognormal(variables[name].mean, cov=0.1) for name in ["fs1", "fs2", "qp"]}
+    assert gr.form(gr.Problem(notebook["soil"], halved | {"P": variables["P"]})).beta < notebook["answer_1"]()
+    assert gr.pf_from_beta(notebook["answer_2"]()) < notebook["by_form"]["strength"].pf / 10
+
+
+def test_active_learning_removes_forms_error(notebook):
+    exact = crushing_by_quadrature(0.3, 850)
+    assert notebook["learned"]["strength"].pf == pytest.approx(exact, rel=0.07)
+    assert notebook["results"]["strength"]["scheme 2"].pf < 0.9 * exact
+
+
+@pytest.mark.parametrize(("load", "length", "diameter"), [(1700, 16, 0.24), (500, 31, 0.24), (500, 31, 0.54)])
+def test_the_design_panel_gives_forms_beta(notebook, load, length, diameter):
+    variables, ground = notebook["redesigned"](load, length, diameter)
+    problem = notebook["problems_for"](variables, diameter, ground)["settlement"]
+    assert notebook["quick_beta"](problem) == pytest.approx(gr.form(problem).beta, abs=0.005)
+
+
+def test_panels(notebook):
+    check_panels(notebook)
+
+
+def test_a_very_safe_pile_has_finite_indices_and_a_system_no_safer_than_its_parts(tmp_path, monkeypatch):
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
+    changed = run_notebook("01", diameter=0.5, load=1200.0)
+    check_text(changed)
+    assert "no pile failed: β is above 4.33" in changed["_text"]
+    assert changed["pf"]["strength"] == pytest.approx(crushing_by_quadrature(0.5, 1200), rel=0.06)
+    summary = pd.read_csv(tmp_path / "summary.csv").iloc[0]
+    assert list(summary.index[:4]) == ["β settlement", "β strength", "β soil", "β system"]
+    assert summary["β system"] <= summary.iloc[:3].min()
+    assert summary["sampled pf system"] >= max(summary[f"sampled pf {name}"] for name in PARTS)
+    for path in tmp_path.glob("*.csv"):
+        assert not np.isinf(pd.read_csv(path).select_dtypes("number")).any().any(), path.name
+    assert changed["by_size"]["β, scheme 1"][0] == pytest.approx(2.661, abs=0.001)  # still the paper's pile
+
+
+def test_too_few_samples_reproduce_no_simulation():
+    changed = run_notebook("01", samples=2000)
+    check_text(changed)
+    simulated = changed["card"].table.query("quantity.str.endswith('simulation')")
+    assert list(simulated.note) == ["Too few samples to tell."] * 6 and set(simulated.verdict) == {"inputs changed"}
+
+
+def test_many_layers_of_sand_lose_only_scheme_2_for_settlement():
+    layers = {"layer_soils": ["sand"] * 7, "layer_thicknesses": [3.0] * 7, "frictions": [65.0] * 7}
+    changed = run_notebook("01", friction_covs=[0.2] * 7, samples=2000, **layers)
+    check_text(changed)
+    assert "Scheme 2 needs 2,071 model runs" in changed["_text"] and "no clay" in changed["unstated"]
+    assert changed["results"]["settlement"]["scheme 1"] and changed["results"]["soil"]["scheme 2"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_random_parameters(seed):
+    changed = check_random_run("01", RANGES, seed, samples=20_000)
+    assert changed["pf"]["system"] >= max(changed["pf"][name] for name in PARTS)
+
+
+def test_every_parameter_changes_something_shown():
+    others = {"layer_soils": ["sand", "sand"], "soil_family": "normal", "load_family": "lognormal"}
+    check_every_parameter_matters("01", {"samples": 20_000}, others)
