@@ -1,6 +1,6 @@
 """Problems for active learning, each with its exact pf, or None where simulation has to supply it.
 
-The method's settings were chosen on DEVELOPMENT. HELD_BACK was first run after they were fixed.
+The method's settings were chosen on DEVELOPMENT and the reference problems, not on HELD_BACK or SOIL_MODELS.
 """
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import stats
 import georel as gr
 from georel import Gumbel, Lognormal, Normal, Problem, Uniform
 from limit_states import HARD, TAIL, lognormal_pair, margin, standard
+from soil_problems import axial_pile, footing_stiffness, icp
 
 
 def resistance(c, phi, eccentricity=0.0, theory="vesic"):
@@ -156,4 +157,100 @@ HELD_BACK = {
     "three digits printed": (Problem(lambda R, Q: np.round(R / Q, 2) - 1, PAIR), None),
     "noisy, five variables": (standard(5, lambda x: 7 - x.sum(axis=0) - 0.1 * x[0] ** 2 + 0.1 * noise(x)), None),
     "an island": (standard(2, lambda x: np.minimum(3.5 - x[0], (x[0] + 2) ** 2 + (x[1] - 2) ** 2 - 0.5)), None),
+}
+
+
+def inclined_load(c, phi, weight, water, V, H):
+    soil = {"cohesion": c, "friction_angle": phi, "unit_weight": weight, "water_depth": water}
+    size = {"width": 2.5, "length": 2.5, "depth": 1}
+    return gr.bearing_terms("eurocode7", **size, **soil, horizontal_load=H, vertical_load=V).resistance - V
+
+
+def slope(c, phi, weight, depth, wetness, angle):
+    """The factor of safety of an infinite slope with seepage, less 1."""
+    angle, phi = np.radians(angle), np.radians(phi)
+    friction = (weight - 9.81 * wetness) * depth * np.cos(angle) ** 2 * np.tan(phi)
+    return (c + friction) / (weight * depth * np.sin(angle) * np.cos(angle)) - 1
+
+
+def wall(phi, base, weight, surcharge):
+    """Sliding or overturning of a gravity wall 5 m high and 2.4 m wide."""
+    active, own = np.tan(np.radians(45 - phi / 2)) ** 2, 24 * 5 * 2.4
+    soil, top = active * weight * 5**2 / 2, active * surcharge * 5
+    return np.minimum(own * np.tan(np.radians(base)) / (soil + top), own * 1.2 / (soil * 5 / 3 + top * 2.5)) - 1
+
+
+def layered_pile(toe, bias, Q, **strengths):
+    """The alpha method in seven layers of clay, each 3 m thick."""
+    shaft = sum(np.minimum(1, 0.5 * (12 * (2 * i + 1) / su) ** 0.5) * su for i, su in enumerate(strengths.values()))
+    return bias * (np.pi * 0.6 * 3 * shaft + 9 * toe * np.pi * 0.3**2) - Q
+
+
+SOIL_MODELS = {
+    "footing, normal cohesion": (footing(Normal(12, cov=0.35), SOIL[1], Gumbel(1700, cov=0.2), undefined="fail"), None),
+    "footing, eccentric load": (
+        Problem(
+            lambda c, phi, e, Q: resistance(c, phi, np.abs(e), "meyerhof") - Q,
+            {"c": SOIL[0], "phi": Lognormal(32, cov=0.08), "e": Normal(0, std=0.12), "Q": Gumbel(1400, cov=0.15)},
+            undefined="fail",
+        ),
+        None,
+    ),
+    "footing, inclined load and water": (
+        Problem(
+            inclined_load,
+            {"c": Lognormal(5, cov=0.4), "phi": Lognormal(33, cov=0.07), "weight": Normal(19, cov=0.04)}
+            | {"water": Uniform.between(0, 6), "V": Normal(1500, cov=0.1), "H": Gumbel(150, cov=0.3)},
+            undefined="fail",
+        ),
+        None,
+    ),
+    "settlement on sand and clay": (
+        Problem(
+            lambda modulus, index: 0.12 - 1 / footing_stiffness(modulus, index),
+            {"modulus": Lognormal(20_000, cov=0.4), "index": Lognormal(0.2, cov=0.3)},
+        ),
+        None,
+    ),
+    "pile, load at 25 mm": (
+        Problem(
+            lambda friction, toe, Q: axial_pile(friction, toe) - Q,
+            {"friction": Lognormal(60, cov=0.3), "toe": Lognormal(4000, cov=0.4), "Q": Gumbel(650, cov=0.15)},
+        ),
+        None,
+    ),
+    "pile, ICP": (
+        Problem(
+            lambda angle, ocr, bias, Q: bias * icp(angle, ocr) - Q,
+            {"angle": Normal(29, cov=0.07), "ocr": Lognormal(3, cov=0.2)}
+            | {"bias": Lognormal(1, cov=0.25), "Q": Gumbel(650, cov=0.15)},
+            undefined="fail",
+        ),
+        None,
+    ),
+    "pile in seven layers": (
+        Problem(
+            layered_pile,
+            {"toe": Lognormal(120, cov=0.3), "bias": Lognormal(1, cov=0.15), "Q": Gumbel(1200, cov=0.15)}
+            | {f"su{i}": Lognormal(30 + 12 * i, cov=0.35) for i in range(7)},
+            correlation={(f"su{i}", f"su{j}"): 0.5 ** (j - i) for j in range(7) for i in range(j)},
+        ),
+        None,
+    ),
+    "infinite slope": (
+        Problem(
+            slope,
+            {"c": Lognormal(8, cov=0.3), "phi": Lognormal(35, cov=0.08), "weight": Normal(19, cov=0.05)}
+            | {"depth": Uniform.between(2, 6), "wetness": Uniform.between(0, 1), "angle": Lognormal(20, cov=0.05)},
+        ),
+        None,
+    ),
+    "gravity wall": (
+        Problem(
+            wall,
+            {"phi": Lognormal(34, cov=0.1), "base": Lognormal(27, cov=0.1)}
+            | {"weight": Normal(18, cov=0.06), "surcharge": Gumbel(10, cov=0.4)},
+        ),
+        None,
+    ),
 }

@@ -29,6 +29,20 @@ def crashing(undefined, where, how="crash"):
     return gr.Problem(g, dict.fromkeys("ab", gr.Normal(0, std=1)), vectorized=False, undefined=undefined)
 
 
+@pytest.mark.parametrize("nu", [1.5, 2.5])
+def test_the_kernel_against_scikit_learns_sum_of_kernels(nu):
+    from sklearn.gaussian_process.kernels import DotProduct, Matern, WhiteKernel
+
+    from georel.reliability.covariance import Covariance
+
+    theirs = 2.0 * Matern([1.5, 4.0], nu=nu) + 0.3 * DotProduct(3.0, "fixed") + WhiteKernel(0.01)
+    ours = Covariance(theirs.theta, theirs.bounds, nu)
+    x, other = np.random.default_rng(1).standard_normal((2, 6, 2))
+    assert np.allclose(ours(x), theirs(x)) and np.allclose(ours(x, other), theirs(x, other))
+    assert np.allclose(ours.diag(x), theirs.diag(x))
+    assert np.allclose(ours(x, eval_gradient=True)[1], theirs(x, eval_gradient=True)[1])
+
+
 def test_correlated_lognormals_against_the_closed_form():
     problem, beta = lognormal_pair(0.4)
     result = gr.active_learning(problem)

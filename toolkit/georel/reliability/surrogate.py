@@ -12,9 +12,8 @@ from scipy import linalg, optimize
 
 from georel.checks import Array
 
-SOFTENINGS = np.array(
-    [1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 30]
-)  # where arcsinh starts to flatten g, in typical values of |g|
+# Where arcsinh may start to flatten g, in typical values of |g|.
+SOFTENINGS = np.array([1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 30])
 QUIETEST = 1e-7  # the least noise variance, which keeps the kernel matrix invertible
 
 
@@ -26,13 +25,13 @@ class Surrogate:
     """
 
     def __init__(self, dimension: int, space: Callable[[Array], Array], *, kinked: bool) -> None:
-        from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
+        from georel.reliability.covariance import Covariance
 
         self.space, self.length = space, 3 * np.sqrt(dimension)
-        bends = Matern([self.length] * dimension, (0.3, 1e3), nu=1.5 if kinked else 2.5)
-        plane = ConstantKernel(0.1, (1e-4, 1e2)) * DotProduct(3.0, "fixed")
-        noise = WhiteKernel(QUIETEST, (QUIETEST, 10 * QUIETEST if kinked else 1))
-        self.kernel = ConstantKernel(1, (1e-4, 1e3)) * bends + plane + noise
+        bends, lengths, plane = (1, 1e-4, 1e3), [(self.length, 0.3, 1e3)] * dimension, (0.1, 1e-4, 1e2)
+        noise = (QUIETEST, QUIETEST, 10 * QUIETEST if kinked else 1)
+        settings = np.log([bends, *lengths, plane, noise])  # each is a first guess, a least and a greatest value
+        self.kernel = Covariance(settings[:, 0], settings[:, 1:], nu=1.5 if kinked else 2.5)
         self.typical = self.scale = 0.0
 
     def fit(self, u: Array, g: Array, tune: bool = True) -> None:
@@ -53,11 +52,9 @@ class Surrogate:
         if tune:
             self.size = float(np.sqrt(np.mean(y**2))) or 1.0
         self.process = GaussianProcessRegressor(self.kernel, optimizer=self._tune if tune else None)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="sklearn")  # a parameter at its bound is no fault
-            self.process.fit(x, y / self.size)
+        self.process.fit(x, y / self.size)
         self.kernel = self.process.kernel_
-        self.noise = float(self.kernel.k2.noise_level)
+        self.noise = float(np.exp(self.kernel.theta[-1]))
         if tune:
             # A kink can pass for noise and be smoothed away, so noise has to earn its place.
             self.evidence = self._evidence(x, g, self.scale) - 1.5 * np.log(self.noise / QUIETEST)
@@ -71,7 +68,8 @@ class Surrogate:
             excess[1:-2] = theta[1:-2] - np.log(self.length)
             return value + excess @ excess / 2, slope + excess
 
-        start[-1] = np.clip(start[-1], np.log(1e-5), bounds[-1, 1])  # from no noise at all, none would be found
+        # From no noise at all, none would be found.
+        start = np.append(start[:-1], np.clip(start[-1], np.log(1e-5), bounds[-1, 1]))
         best = optimize.minimize(
             penalised, start, jac=True, bounds=bounds, method="L-BFGS-B", options={"maxfun": 20, "ftol": 1e-3}
         )
