@@ -98,10 +98,20 @@ def test_undrained_strengths_get_no_averaging_from_the_synthetic_sounding(write)
     notebook = run_notebook("07", lab_file=str(write(CLAY)), lab_column="su", failure_loads=[1500.0], planned_tests=0)
     check_text(notebook)
     assert notebook["scale"] == np.inf and "a synthetic sounding says nothing" in notebook["_text"]
-    assert "with the 1 test(s) made" in notebook["_text"] and "Undrained" in notebook["_text"]
+    assert "with 1 load test," in notebook["_text"] and "Undrained" in notebook["_text"]
     asd = notebook["compared"][1]["width"]
     pressure = (np.pi + 2) * 1.2 * notebook["typical"] + 19
     assert asd == pytest.approx(np.sqrt(1600 / (pressure / 3 - 22)), abs=0.01)
+
+
+@pytest.mark.slow
+def test_a_pile_beyond_its_evidence_is_a_caution_and_the_ends_of_a_range_are_named():
+    light = {"dead_load": 100.0, "live_load": 20.0, "width_range": [1.5, 3.0]}
+    notebook = run_notebook("07", **light, pile_load=920.0, failure_loads=[600.0], test_length=5.0, planned_tests=1)
+    assert notebook["pile_now"][2] > notebook["longest"] - 2
+    for words in ["sound deeper", "The test piles are 5 m long", "Every width tried is safer", "widths of 1.50 m,"]:
+        assert words in notebook["_text"]
+    assert "failure_loads = [600.0] (default [])" in notebook["_text"]
 
 
 @pytest.mark.parametrize(
@@ -125,7 +135,7 @@ def test_data_that_cannot_be_used_is_named(write, table, parameters, message):
     [
         ("SHBG_PHI", [], "cpt4.gef", [7.5, 20.0], 26, "A square footing needs"),
         ("SHBG_PHI", [1.0, 5.0], "cpt.gef", [10.0, 18.0], 12, "set clay_depth"),
-        ("TRIT_CU", [], "cpt.gef", [], 13, "No width between 0.5 and 15"),
+        ("TRIT_CU", [], "cpt.gef", [], 13, "No footing width between 0.5 and 15 m"),
         ("TRIT_CU", [8.0, 20.0], "CPT000000062229_IMBRO_A.gef", [], 8, "undrained strength"),
     ],
 )

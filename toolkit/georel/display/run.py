@@ -69,7 +69,7 @@ class Run:
     def findings(self, *findings: str) -> None:
         """List them here and at the top, with the parameters that were changed. Empty ones are left out."""
         listed = [finding for finding in (*findings, *self._cautions) if finding]
-        changes = [f"{name} = {value!r} (default {default!r})" for name, (value, default) in self.changed.items()]
+        changes = [_change(name, *values) for name, values in self.changed.items()]
         note = f"Changed: {'; '.join(changes)}." if changes else "All parameters are at their defaults."
         items = "".join(f"<li>{escape(finding)}</li>" for finding in listed)
         box = "border-left:4px solid #0072b2;padding:0.1em 1em;margin:0.5em 0"
@@ -80,6 +80,12 @@ class Run:
         }
         _fill("georel-findings", bundle)
         display(bundle, raw=True)
+
+
+def _change(name: str, value: Any, default: Any) -> str:
+    # An empty default gives its items no type, so numbers are still text here.
+    shown = f"[{', '.join(value)}]" if default == [] else repr(value)
+    return f"{name} = {shown} (default {default!r})"
 
 
 def _fill(place: str, bundle: dict[str, Any]) -> bool:

@@ -68,10 +68,11 @@ def _warn_of_contradictions(prior: Lognormal, within: float, failures: Array, pr
     ]
     if surprising:
         low, high = prior.from_normal(np.array([-SURPRISE, SURPRISE]))
+        ratio = np.exp(surprising[0])
+        slip = "Is it a load, and not a ratio?" if ratio > 20 else "Is the test or its prediction mistyped?"
         checks.caution(
-            f"A test at {np.exp(surprising[0]):.4g} times the prediction contradicts the prior, which expects "
-            f"{low:.2g} to {high:.2g}. Is it a load, and not a ratio? If not, the prior does not suit this site "
-            "and the update cannot be trusted."
+            f"A test at {ratio:.4g} times the prediction contradicts the prior, which expects {low:.2g} to "
+            f"{high:.2g}. {slip} If not, the prior does not suit this site and the update cannot be trusted."
         )
     tests = np.concatenate([failures, proofs])
     if len(failures) and len(tests) > 1:
