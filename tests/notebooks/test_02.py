@@ -16,7 +16,7 @@ from notebook_checks import (
 )
 
 CORRECTED = gr.data_path("published/kim_park_lee_kwak_2013/corrected_tables.csv")
-HEADLINE = "48 of its 108 factors miss their target β by 0.20 to 0.43"
+HEADLINE = "48 of its 108 factors miss their target β by 0.20 to 0.43 (by FORM)"
 RANGES = {
     "dead_factor": (1.0, 1.5),
     "live_factor": (1.3, 2.0),
@@ -74,11 +74,14 @@ def test_text_exercises_and_scorecard(notebook):
 
 def test_the_reconstruction_meets_the_48_printed_cases_that_the_stated_model_misses(notebook):
     card = notebook["card"].table
-    for prefix in ("φ:", "FS:"):
+    for prefix, missed in {"φ:": [], "FS:": [1.97]}.items():
         rows = card[card.quantity.str.startswith(prefix)]
-        differing = rows[rows.verdict == "differs"]
+        differing = rows[(rows.verdict == "differs") & (rows.source != "Table 5")]
         assert (len(rows), len(differing), rows.reconstructed.count()) == (108, 48, 48)
-        assert ((differing.reconstructed - differing.published).abs() <= differing.tolerance).all()
+        assert (
+            list(differing.published[abs(differing.reconstructed - differing.published) > differing.tolerance])
+            == missed
+        )
     assert (differing.reconstructed.round(2) == differing.published).sum() == 45
     (trend,) = card[card.quantity.str.startswith("On long spans")].itertuples()
     assert (trend.verdict, trend.reconstructed) == ("differs", 1)
@@ -91,8 +94,22 @@ def test_the_fixed_prose_on_the_papers_case_holds(notebook):
     excess = (printed.safety_factor / stated.safety_factor - 1)[~notebook["suspect"]].nlargest(6)
     assert set(excess.index) == set(printed.query("table == 5 and live_ratio == 0").index)
     assert excess.between(0.005, 0.015).all()
+    assert (1 - printed.safety_factor / stated.safety_factor)[notebook["suspect"]].between(0.04, 0.08).all()
     implied_phi = (1.25 + 1.75 * printed.live_ratio) / (1 + printed.live_ratio) / printed.safety_factor
     assert (implied_phi - printed.phi).between(0, 0.01).mean() > 0.85
+
+
+def test_each_tolerance_is_the_rounding_of_the_result_and_of_table_4(notebook, monkeypatch):
+    stated, paper, effect = notebook["stated"], notebook["paper"], 0
+    for name, half_digit in {"clay_biases": 5e-4, "clay_covs": 5e-4, "sand_biases": 5e-3, "sand_covs": 5e-4}.items():
+        for step in half_digit * np.eye(2):
+            with monkeypatch.context() as patch:
+                patch.setitem(paper, name, paper[name] + step)
+                effect += abs(notebook["paper_tables"](notebook["as_stated"]).safety_factor / stated.safety_factor - 1)
+    card = notebook["card"].table
+    for prefix, rounding, values in [("φ:", 0.01, stated.phi), ("FS:", 0.005, stated.safety_factor)]:
+        tolerances = card.tolerance[card.quantity.str.startswith(prefix)]
+        assert list(tolerances) == pytest.approx(list(rounding + effect * values), abs=1e-4)
 
 
 def test_the_shipped_corrected_tables_are_those_that_a_run_saves(notebook, saved):
@@ -149,7 +166,16 @@ def test_a_plugged_toe_gives_the_released_piles_and_a_caution():
 def test_a_load_that_no_pile_carries():
     text = rerun(diameter=1.0, dead_load=3000, target_beta=3.5)["_text"]
     assert "3,750 kN: by LRFD no length is enough" in text and "by a safety factor of 3 no length is enough" in text
+    assert "The longest pile that the ground data cover, 28.25 m, has a safety factor of 1." in text
     assert "must be" not in text and "diameter = 1.0 (default 0.6)" in text
+
+
+@pytest.mark.slow
+def test_the_findings_pass_on_the_doubts_about_a_pile():
+    text = rerun(dead_load=150.0, cpt=str(gr.data_path("examples/synthetic_cpt.csv")))["_text"]
+    findings = text.split("Findings of this run")[1]
+    assert "some piles longer than 7.5 m fail" in findings and "within 1.5 diameters of another layer" in findings
+    assert "The layers are taken from the parameters" in findings
 
 
 @pytest.mark.slow

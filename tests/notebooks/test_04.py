@@ -1,7 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import georel as gr
+from georel.display.output import OUTPUT_VARIABLE
 from notebook_cells import run_notebook
 from notebook_checks import (
     check_every_parameter_matters,
@@ -32,8 +34,15 @@ RANGES = {
 
 
 @pytest.fixture(scope="module")
-def notebook():
-    return run_notebook("04")
+def saved(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved")
+
+
+@pytest.fixture(scope="module")
+def notebook(saved):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(OUTPUT_VARIABLE, str(saved))
+        return run_notebook("04")
 
 
 def test_text_exercises_and_scorecard(notebook):
@@ -41,6 +50,37 @@ def test_text_exercises_and_scorecard(notebook):
     check_solutions("04", notebook)
     check_rows_can_fail(notebook)
     assert "Caution" not in notebook["_text"]
+    first_finding = notebook["_text"].split("Findings of this run\n")[1].splitlines()[0]
+    assert "consistent with a hundredth" in first_finding and "the ranking reverses" in first_finding
+
+
+def test_saved_tables_begin_with_their_released_columns(notebook, saved):
+    released = {
+        "ultimate_loads": "test|criterion|load|unit|basis|reach|note",
+        "criteria": "criterion|extrapolated|measured|not reached|mean over hyperbolic|its COV",
+        "bias": "theory|mean q_u (kPa)|least λ|most λ|mean λ|COV",
+        "chi_square": "property|family|chi2|chi2_critical|chi2_p|verdict|ad_p|note",
+        "sections": "section|theory|FS|β",
+        "sensitivities": "variable|design point|α|∂β/∂mean|∂β/∂std|equation 8|from design point",
+        "resistance_factors": "theory|λ|COV|published φ|φ by FOSM|φ by FORM",
+        "formats": "format|design load (kN)|design resistance (kN)|utilisation|margin (kN)",
+        "summary": "format|width (m)|safety factor|β, soil, FORM|β, soil, sampling|β, bias",
+    }
+    for name, columns in released.items():
+        assert "|".join(pd.read_csv(saved / f"{name}.csv").columns).startswith(columns)
+
+
+def test_the_beta_of_a_sized_footing_agrees_with_plain_sampling(notebook):
+    """NumPy's own lognormals, for the bias of the resistance and of the two loads."""
+    rng, row = np.random.default_rng(1), notebook["summary"].loc["ASD"]
+
+    def lognormal(mean, cov):
+        variance = np.log1p(cov**2)
+        return rng.lognormal(np.log(mean) - variance / 2, np.sqrt(variance), 1_000_000)
+
+    dead, live = 5305 + 25 * 2 * row["width (m)"] ** 2, 500
+    failed = 3 * (dead + live) * lognormal(1.13, 0.43) < dead * lognormal(1.05, 0.1) + live * lognormal(1.15, 0.2)
+    assert row["β, bias"] == pytest.approx(gr.beta_from_pf(failed.mean()), abs=0.02)
 
 
 def test_four_printed_loads_are_a_hundredth_and_the_ranking_reverses(notebook):
@@ -62,6 +102,28 @@ def test_the_width_read_from_trials_is_that_of_required_width(notebook):
         del plan["width"], plan["length"]
         exact = gr.required_width(notebook["formats"][name], "terzaghi", length_ratio=1, **plan, **notebook["soil"])
         assert width == pytest.approx(exact, rel=1e-4)
+
+
+def test_the_narrowest_width_is_found_where_a_far_wider_footing_fails_again(notebook):
+    """In clay the depth factor fades as the footing widens, while its own weight stays."""
+    site = pd.Series({"width": 1.0, "length": 1.0, "depth": 2.0, "dead_load": 5.0, "live_load": 0.0})
+    clay = {"unit_weight": 19.0, "cohesion": 17.0, "friction_angle": 0.0}
+    width = notebook["width_needed"](gr.asd(3), "hansen", clay, site)
+    plans = notebook["footing"](np.array([0.99 * width, 1.01 * width, 100]), site)
+    with gr.checks.generated_values():
+        assert list(gr.check_design(gr.asd(3), "hansen", **plans, **clay).utilisation <= 1) == [False, True, False]
+
+
+def test_a_case_with_nothing_random_is_refused_by_name():
+    with pytest.raises(gr.InputError, match="soil_covs and load_covs"):
+        run_notebook("04", soil_covs=[0, 0, 0], load_covs=[0, 0])
+
+
+@pytest.mark.slow
+def test_the_findings_say_that_the_calibration_does_not_use_your_tests():
+    changed = run_notebook("04", plate_tests=str(gr.data_path("examples/synthetic_plate_tests.csv")))
+    findings, bias = changed["_text"].split("Findings of this run")[1], changed["bias_of"]("terzaghi", "log-log")
+    assert f"give Terzaghi a mean bias of {bias.mean():.2f}" in findings and "not from the tests" in findings
 
 
 @pytest.mark.slow
@@ -91,7 +153,7 @@ def test_section_f1_stands_on_its_own_soil_and_misses_a_higher_target():
 def test_ground_too_weak_for_some_formats_is_a_sentence():
     changed = run_notebook("04", friction_angle=0.0, cohesion=10.0)
     check_text(changed)
-    assert "No width from 0.1 to 100 m just meets ASD and LRFD" in changed["sizing"]
+    assert "No width up to 100 m is enough under ASD and LRFD" in changed["sizing"]
 
 
 @pytest.mark.slow

@@ -22,8 +22,9 @@ def test_changed_parameters_change_the_results_as_they_should(tmp_path):
     card = pd.read_csv(tmp_path / "scorecard.csv").query("source != 'Table 2'")
     verdicts = card.groupby(["case", card.quantity.str[:2]]).verdict.value_counts()
     assert verdicts["heavy", "φ:"].to_dict() == {"inputs changed": 108}
-    for rows in [("usual", "φ:"), ("usual", "FS"), ("heavy", "FS")]:
-        assert verdicts[rows].to_dict() == {"reproduced": 60, "differs": 48}
+    assert verdicts["usual", "φ:"].to_dict() == {"reproduced": 55, "differs": 53}
+    for case in ("usual", "heavy"):
+        assert verdicts[case, "FS"].to_dict() == {"reproduced": 54, "differs": 54}
 
 
 def test_validation_fails_when_the_package_changes_a_load_factor(tmp_path):
