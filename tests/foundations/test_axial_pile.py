@@ -111,3 +111,18 @@ def test_the_shortcut_past_softening_equals_the_full_scan(seed, monkeypatch):
     scanned, taken = pile.load_at(settlement), np.isfinite(answers[0])
     assert taken.any() and quick[taken] == pytest.approx(scanned[taken], rel=1e-8)
     assert quick == pytest.approx(scanned, rel=1e-4)  # how well a scan finds a peak
+
+
+@pytest.mark.parametrize("settlement", [0.002, 0.012, 0.0254, 0.08])
+def test_carries_agrees_with_load_at(settlement):
+    rng = np.random.default_rng(1)
+    soil = {"fs1": rng.uniform(0, 120, 500), "fs2": rng.uniform(0, 120, 500)}
+    pile = paper_pile(**soil, toe_resistance=rng.choice([0, 800, 9000], 500), modulus=rng.choice([5e6, 3e7, 1e10], 500))
+    share = rng.choice([-0.5, 0, 0.3, 0.9, 0.999, 1.001, 1.1, 3], 500)
+    assert list(pile.carries(share * pile.load_at(settlement), settlement)) == list(share < 1)
+
+
+def test_carries_takes_one_pile_and_one_settlement():
+    assert paper_pile().carries(1500, 0.0254) and not paper_pile().carries(1500, 0.024)  # OpenSees: 24.35 mm
+    with pytest.raises(gr.InputError, match="settlement must be one number"):
+        paper_pile().carries(850, [0.01, 0.02])
