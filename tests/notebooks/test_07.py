@@ -107,7 +107,7 @@ def test_undrained_strengths_get_no_averaging_from_the_synthetic_sounding(write)
 @pytest.mark.slow
 def test_a_pile_beyond_its_evidence_is_a_caution_and_the_ends_of_a_range_are_named():
     light = {"dead_load": 100.0, "live_load": 20.0, "width_range": [1.5, 3.0]}
-    notebook = run_notebook("07", **light, pile_load=920.0, failure_loads=[600.0], test_length=5.0, planned_tests=1)
+    notebook = run_notebook("07", **light, pile_load=936.0, failure_loads=[600.0], test_length=5.0, planned_tests=1)
     assert notebook["pile_now"][2] > notebook["longest"] - 2
     for words in ["sound deeper", "The test piles are 5 m long", "Every width tried is safer", "widths of 1.50 m,"]:
         assert words in notebook["_text"]
