@@ -49,9 +49,8 @@ def test_every_public_name_is_documented():
 @pytest.mark.parametrize("number", ["01", "02", "03", "04", "05"])
 def test_the_readme_has_the_scorecard_counts(number):
     (card,) = [cell for cell in code_cells(number) if "scorecard" in cell.metadata.get("tags", [])]
-    counts = {
-        verdict: n
-        for n, verdict in re.findall(r"(\d+) (reproduced|differs|no data)", card.outputs[0].data["text/plain"])
-    }
+    totals = card.outputs[0].data["text/plain"]
+    kinds = ("on the paper's stated", "with an inferred", "by arithmetic", "differs", "no data")
+    counts = [next(iter(re.findall(rf"(\d+) {kind}", totals)), "0") for kind in kinds]
     row = next(line for line in text("README.md").splitlines() if NOTEBOOKS[number].name in line)
-    assert row.split(" | ")[2:5] == [counts.get(verdict, "0") for verdict in ("reproduced", "differs", "no data")]
+    assert row.split(" | ")[2:7] == counts

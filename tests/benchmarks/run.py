@@ -7,7 +7,10 @@ import sys
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-PARTS = ("solver_speed", "pile_speed", "notebook_speed", "accuracy", "error_rates")
+PARTS = (
+    "solver_speed", "undefined_cost", "pile_speed", "icp_speed", "notebook_speed", "command_speed", "learning_speed",
+    "accuracy", "learning_accuracy", "error_rates", "few_tests", "fluctuation", "real_load_tests",
+)  # fmt: skip
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
