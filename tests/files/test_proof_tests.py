@@ -74,13 +74,72 @@ def test_predictions_by_test_name(write):
         read_predictions(write(text.replace("P2", "1")))
 
 
-@pytest.mark.parametrize("remark", ["did not fail at max load", "Stopped before failure", "Proof test only"])
-def test_a_longer_remark_can_say_that_a_test_did_not_fail(write, remark):
-    path = write(f"measured,predicted,notes\n900,800,failed under the proof load\n700,750,{remark}\n600,650,\n")
+@pytest.mark.parametrize("heading", ["Remarks", "Result", "Outcome"])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        *("did not fail at max load", "Stopped before failure", "Proof test only", "Didn't fail", "held", "no plunge"),
+        *("Failure load was not reached", "not taken to failure", "no sign of failure", "kein Bruch", "파괴되지 않음"),
+    ],
+)
+def test_a_remark_can_say_that_a_test_did_not_fail(write, heading, remark):
+    path = write(table(heading=heading, cells=("failed under the proof load", remark, "failed")))
     assert gr.read_capacity_tests(path, proof_tests=True).not_failed.tolist() == [False, True, False]
+    with pytest.raises(gr.InputError, match="row 3 did not fail"):
+        gr.read_capacity_tests(path)
 
 
-@pytest.mark.parametrize("outcome", ["pass", "held"])
-def test_an_outcome_that_may_mean_no_failure_is_noted(write, outcome):
-    tests = gr.read_capacity_tests(write(f"measured,predicted,result\n900,800,failed\n700,750,{outcome}\n"))
-    assert "If it tells which tests failed" in tests.attrs["notes"][-1]
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        *((heading, "fail,pass,fail") for heading in ("Result", "Remarks", "Pass/Fail")),
+        ("Outcome", "F,P,F"),
+        ("Status", "plunging failure,OK,failed at 40 mm"),
+        ("Geotechnical failure?", "yes,no,yes"),
+        ("Davisson reached", "1,0,1"),
+    ],
+)
+def test_an_outcome_that_may_mean_no_failure_is_refused_until_it_is_named(write, heading, cells):
+    path = write(table(heading=heading, cells=cells.split(",")))
+    for proof_tests in False, True:
+        with pytest.raises(gr.InputError, match="may mean that the test did not fail.*names="):
+            gr.read_capacity_tests(path, proof_tests=proof_tests)
+    tests = gr.read_capacity_tests(path, proof_tests=True, names={"failed": heading})
+    assert tests.not_failed.tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("Result", "pass,pass,pass"), ("Failure mode", "shear,none,punching"), ("Outcome", "did not fail,pass,failed")],
+)
+def test_a_column_of_outcomes_is_never_passed_over(write, heading, cells):
+    with pytest.raises(gr.InputError, match="may mean that the test did not fail"):
+        gr.read_capacity_tests(write(table(heading=heading, cells=cells.split(","))), proof_tests=True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            table(heading="Remarks", cells=("", remark, "wet"))
+            for remark in ("terminated at 2 x DL", "reaction failed", "no failure - Chin extrapolation", "failed")
+        ),
+        table() + "Note: T1 did not fail\n",
+        "measured,predicted,failed,remarks\n900,800,yes,\n700,750,yes,did not fail\n",
+    ],
+)
+def test_a_hint_in_free_text_is_cautioned_about(write, text):
+    with pytest.warns(UserWarning, match="did not fail"):
+        tests = gr.read_capacity_tests(write(text), proof_tests=True)
+    assert not tests.not_failed.any() and "did not fail" in tests.attrs["notes"][-1]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("cells", ["Passaic,Heldenberg,Reno", "Reno failure,plunged,failed", "cracked head,,wet"])
+def test_other_words_raise_no_doubt(write, cells):
+    assert not gr.read_capacity_tests(write(table(cells=cells.split(","))), proof_tests=True).not_failed.any()
+
+
+def test_a_pier_that_did_not_fail_is_refused(write):
+    with pytest.raises(gr.InputError, match="row 3 did not fail"):
+        gr.read_pier_tests(write("su,ar,dp/Lp,measured,remarks\n30,0.3,0.2,500,\n40,0.3,0.2,600,did not fail\n"))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from georel.checks import Array
+from georel.checks import Array, caution
 from georel.errors import InputError
 from georel.files.numerals import parse, unbounded
 from georel.files.summary_rows import find_summaries
@@ -68,6 +68,10 @@ class Columns:
 
     def where(self, label: Any) -> str:
         return f"{self.file}, row {file_row(self.table, label)}"
+
+    def caution(self, message: str) -> None:
+        self.notes.append(message)
+        caution(message)
 
     def part(self, rows: Any) -> "Columns":
         """The same, for some of the rows, with notes of its own."""

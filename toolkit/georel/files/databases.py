@@ -58,7 +58,9 @@ def read_capacity_tests(
         footings = _footings(columns)
         methods = {theory: bearing_capacity(theory, **footings) for theory in theories}
     table = {"group": _groups(columns), "measured": measured, **methods}
-    stopped = not_failed(columns, marked, proof_tests)
+    stopped = not_failed(
+        columns, marked, "" if proof_tests else "Pass proof_tests=True to read these, with a column not_failed."
+    )
     if proof_tests:
         table["not_failed"] = stopped
     return columns.frame(table, unit=next(iter(UNITS[quantity])), methods=list(methods))
@@ -182,6 +184,7 @@ def read_pier_tests(source: Source, **options: Any) -> "pd.DataFrame":
         raise InputError(
             f"{columns.where(columns.table.index[high.argmax()])}: replacement ratio over 1; add (%) to its name."
         )
+    not_failed(columns, np.zeros(len(columns.table), dtype=bool), "A table of piers takes only tests that failed.")
     return columns.frame(values)
 
 

@@ -101,8 +101,7 @@ def _test(columns: Columns, load: Array, settlement: Array, **fields: Any) -> Lo
     restarts = (load[:-1] == 0) & (settlement[:-1] == 0) & (furthest[:-1] > 0.005) & (load[1:] > 0)
     if restarts.any() and fields["name"] == columns.file:
         where = columns.where(columns.table.index[restarts.argmax()])
-        columns.notes.append(f"{where} starts again from zero. If it is another test, name each in a 'test' column.")
-        checks.caution(columns.notes[-1])
+        columns.caution(f"{where} starts again from zero. If it is another test, name each in a 'test' column.")
     return LoadTest(load, settlement, notes=tuple(columns.finish()), **fields)
 
 
@@ -134,8 +133,7 @@ def _mean_of_gauges(columns: Columns, load: Array) -> Array:
     moved = readings[:, np.abs(readings).sum(axis=0).argmax()]
     if np.ptp(moved) > 0.9 * np.abs(moved).max() > 0.001:
         listed = ", ".join(f"{1000 * reading:.3g}" for reading in moved)
-        columns.notes.append(f"{columns.file}: the gauges disagree ({listed} mm). Is one stuck, or reversed?")
-        checks.caution(columns.notes[-1])
+        columns.caution(f"{columns.file}: the gauges disagree ({listed} mm). Is one stuck, or reversed?")
     return np.asarray(readings.mean(axis=0))
 
 
