@@ -70,6 +70,21 @@ def test_creep_and_a_second_cycle_are_not_a_plunge(ending):
     assert gr.davisson_load(test, **PILE).load is None and gr.minimum_slope_load(test).load is None
 
 
+@pytest.mark.parametrize("last", [1800, 1801, 1795])
+def test_a_pile_that_runs_away_under_its_last_load_has_plunged(last):
+    test = record([(500, 1), (1000, 2), (1500, 4), (1800, 7), (last, 20)])
+    assert test.plunged
+    assert gr.davisson_load(test, width=0.4, stiffness=1e5).load == pytest.approx(1800, rel=0.005)
+    assert gr.minimum_slope_load(test).load == pytest.approx(1800, rel=0.005)
+
+
+def test_stages_read_before_and_after_they_settle_are_not_a_plunge():
+    ends = [0, 2, 5, 10, 20]  # a hyperbola whose asymptote is 1.5 times the last load
+    test = record([(250 * n, ends[n - 1 + after]) for n in range(1, 5) for after in (0, 1)])
+    assert test.envelope[0].tolist() == [250, 500, 750, 1000] and not test.plunged
+    assert gr.chin_load(test).load == pytest.approx(1500)
+
+
 def test_a_bend_at_a_small_settlement_is_not_failure():
     test = record(list(zip(range(200, 2001, 200), [0.2, 0.3, 0.7, 1.3, 2.1, 3.1, 4.3, 5.7, 7.3, 9.1], strict=True)))
     assert gr.log_log_load(test).basis == "not reached"

@@ -54,6 +54,8 @@ def minimum_slope_load(test: LoadTest) -> Ultimate:
     while start and slopes[start - 1] < 0.15 and np.ptp(slopes[start - 1 :]) < 0.03:
         start -= 1
     if len(slopes) - start < 2:
+        if test.plunged:
+            return drawn.found(name, load.max(), note="It plunged, so this is its largest load.")
         return drawn.not_reached(name, f"The slope is not yet flat or steady: {slopes[-1]:.0%} of its first.")
     drawn.lines["steady slope"] = load[[start, -1]], settlement[[start, -1]]
     return _bend(name, drawn, load[start])

@@ -89,8 +89,6 @@ class LoadTest(Summarised):
                 in_loop = bool(kept)
                 continue
             if load > (1 + self.hold_tolerance) * highest:
-                if settlement <= furthest:  # more load, and no movement that the gauge could see
-                    kept.pop()
                 kept.append((load, max(settlement, furthest)))
                 highest, stage_load, in_loop = load, load, False
             elif not in_loop and abs(load - stage_load) <= self.hold_tolerance * stage_load:
@@ -103,7 +101,8 @@ class LoadTest(Summarised):
             elif load < 0.9 * stage_load or settlement < furthest:
                 in_loop = True
         loads, settlements = np.array(kept).reshape(-1, 2).T
-        return loads, settlements
+        moved = np.diff(settlements, append=np.inf) > 0  # of stages that the gauge cannot tell apart, the last
+        return loads[moved], settlements[moved]
 
     def settlement_at(self, load: float) -> float:
         """The settlement (m) when the envelope first reaches this load, or at its peak if it never does."""
@@ -119,14 +118,18 @@ class LoadTest(Summarised):
 
     @property
     def plunged(self) -> bool:
-        """Whether it softened, or ended level.
+        """Whether it softened, ended level, or ran away under its last load.
 
         Level means that the last 1 % of the load took a fifth of the settlement; or a tenth, where the last 10 %
-        took a third, which creep under the last stage alone does not do.
+        took a third. To run away is to settle, with the load held, by a third of the whole and by three times as much
+        as in the stage before, which ordinary creep does not do.
         """
         load, settlement = self.envelope
         near, before = (1 - self.settlement_at(share * load.max()) / float(settlement[-1]) for share in (0.99, 0.9))
-        return self.softened or near > 0.2 or (near > 0.1 and before > 1 / 3)
+        held = settlement[-1] - self.settlement[np.argmax(self.load >= 0.99 * load.max())]
+        earlier = np.append([0, 0], settlement[load < 0.99 * load.max()])
+        ran_away = bool(held > max(settlement[-1] / 3, 3 * (earlier[-1] - earlier[-2])))
+        return self.softened or near > 0.2 or (near > 0.1 and before > 1 / 3) or ran_away
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         from georel.display.plots import plot_load_test
