@@ -133,7 +133,7 @@ def test_a_grid_from_the_footing_says_so_and_leaves_the_papers_case(notebook):
         ),
         (
             {"allowable_settlement": 0.5, "allowable_differential": 0.5},
-            ["too few to say what part the pockets play", "No input clearly moves", "is under 0.075 %"],
+            ["simulated sites exceeds a limit", "No input clearly moves", "is under 0.075 %"],
         ),
         (
             {"persistence": 0.9, "pocket_mean": 0.14, "target_probability": 0.005},
@@ -149,11 +149,21 @@ def test_other_branches_of_the_generated_sentences(parameters, sentences):
     assert set(sampled.verdict) == {"inputs changed"}
 
 
+def test_few_samples_show_their_interval_and_do_not_decide_the_footing_or_the_borings(notebook):
+    changed = run_notebook("03", samples=20)
+    low, high = stats.binomtest(2, 20).proportion_ci()
+    assert f"is 10 % (95 % interval {100 * low:.2g} to {100 * high:.2g} %)." in changed["headline"]
+    assert "too few to say what part the pockets play" in changed["source"]
+    assert list(changed["single"].COV) == pytest.approx(list(notebook["single"].COV), rel=0.1)
+    assert list(changed["risk"]) == pytest.approx(list(notebook["risk"]), abs=0.03)
+
+
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
         ({"depth": 7.5}, "depth must be above the rock"),
         ({"prior_probability": 1.0}, "prior_probability"),
+        ({"prior_probability": 0.6}, "prior_cov must be below 0.816 for a prior of 0.6"),
         ({"load": 80.0}, "The mean load must be well above its lowest possible value"),
         ({"load_covs": [0.1, 0.2]}, "load_covs"),
     ],

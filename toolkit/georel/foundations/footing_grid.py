@@ -198,7 +198,8 @@ def updated_pocket_probability(
         missed = prior * (1 - detection) ** borings
         return checks.plain(missed / (missed + 1 - prior))
     widest = np.sqrt(1 / prior - 1)
-    checks.require("prior_cov", prior_cov, checks.positive("prior_cov", prior_cov) < widest, f"below {widest:.3g}")
+    wanted = f"below {widest:.3g} for a prior of {prior:g}, since a share cannot pass 1"
+    checks.require("prior_cov", prior_cov, checks.positive("prior_cov", prior_cov) < widest, wanted)
     checks.plausible("prior_cov", prior_cov, 0, 3, above=IN_PERCENT)
     weight = (widest / prior_cov) ** 2 - 1
     # The prior's quantiles at the nodes of a fine normal grid integrate any beta shape well.
