@@ -63,16 +63,26 @@ def lognormal(mean, cov, u):
     return mean * np.exp(np.sqrt(variance) * u - variance / 2)
 
 
-def phi_by_quadrature(beta, clay_factors, weights):
+def phi_by_quadrature(beta, clay_factors, weights, model_cov=0.119):
     """The normal model factor is integrated in closed form, and the loads and construction by Gauss-Hermite."""
     (dead, live, construction), others = quadrature(3)
     load = (3 * lognormal(1.05, 0.1, dead) + lognormal(1.15, 0.2, live)) / (3 * 1.25 + 1.75)
     needed = np.outer(load / (1 + 0.05 * construction), 1 / clay_factors)
 
     def excess(phi):
-        return others @ special.ndtr((phi * needed - 1) / 0.119) @ weights - special.ndtr(-beta)
+        cut = special.ndtr(-1 / model_cov)  # the share below zero, which is cut off
+        below = (special.ndtr((phi * needed - 1) / model_cov) - cut) / (1 - cut)
+        return others @ below @ weights - special.ndtr(-beta)
 
-    return optimize.brentq(excess, 0.01, 2, xtol=1e-4)
+    return optimize.brentq(excess, 1e-4, 2, xtol=1e-5)
+
+
+def carried_factors(su, cov, ratio):
+    """Equation 4's capacity over that at the mean strength, on a plain grid because the curve has a kink."""
+    u = np.linspace(-7, 7, 281)
+    strength, weights = np.append(lognormal(su, cov, u), su), np.exp(-(u**2) / 2)
+    real = -230.5 + 130.3 * strength**0.5 - 0.087 * strength**2 + 12.55 * strength * ratio - 557.7 * 0.2
+    return np.maximum(real, 5.14 * strength)[:-1] / real[-1], weights / weights.sum()
 
 
 def test_text_exercises_panels_and_scorecard(notebook):
@@ -118,10 +128,9 @@ def test_soft_variable_clay_is_told_that_the_product_is_unsafe():
     changed = run_notebook("05", su=15, replacement_ratio=0.35, su_cov=0.4, target_beta=2.33, trials=3)
     check_text(changed)
     check_solutions("05", changed)
-    u = np.linspace(-6, 6, 241)  # a plain grid, because the curve has a kink
-    su, weights = lognormal(15, 0.4, u), np.exp(-(u**2) / 2) / np.exp(-(u**2) / 2).sum()
-    real = np.maximum(-230.5 + 130.3 * su**0.5 - 0.087 * su**2 + 12.55 * su * 0.35 - 557.7 * 0.2, 5.14 * su)
-    assert changed["carried_phi"] == pytest.approx(phi_by_quadrature(2.33, real / 208.92, weights), rel=0.01)
+    assert changed["carried_phi"] == pytest.approx(phi_by_quadrature(2.33, *carried_factors(15, 0.4, 0.35)), rel=0.01)
+    assert "pressure of 93 kPa. The next finding says that this is too high." in changed["_text"]
+    assert f"The lower factor allows {208.92 * changed['carried_phi']:.0f} kPa." in changed["tail"]
     assert "φ falls from 0.45 to 0.17" in changed["tail"] and "on the unsafe side" in changed["tail"]
     assert "the 209 kPa of equation 4" in changed["calibration"]
     assert "inputs changed" not in set(changed["card"].table.verdict)
@@ -132,19 +141,37 @@ def test_a_design_near_the_peak_gains_and_one_past_it_is_cautioned():
     assert "Caution: su = 80 is outside the regression's range" in run_notebook("05", su=80, **QUICK)["_text"]
 
 
-def test_too_few_samples_leave_blanks_and_reproduce_nothing_simulated():
+@pytest.mark.parametrize(("beta", "model_cov", "su_cov", "within"), [(4.2, 0.119, 0.2, 0.02), (4.5, 0.25, 0.05, 0.1)])
+def test_a_target_beyond_the_samples_against_quadrature(beta, model_cov, su_cov, within):
+    changed = run_notebook("05", target_beta=beta, model_cov=model_cov, su_cov=su_cov, **QUICK)
+    check_text(changed)
+    (clay,), weights = quadrature(1)
+    for cov, found, carried in [
+        (su_cov, changed["phi"]["simulation"], changed["carried_phi"]),
+        (0.35, changed["curves"].simulation.iloc[-1], changed["both_ways"].iloc[-1, -1]),
+    ]:
+        exact = phi_by_quadrature(beta, lognormal(1, cov, clay), weights, model_cov)
+        assert found == pytest.approx(exact, rel=within)
+        assert carried == pytest.approx(phi_by_quadrature(beta, *carried_factors(30, cov, 0.2), model_cov), rel=within)
+    findings = changed["_text"].split("Findings of this run")[-1]
+    assert ("hangs on the far tail" in findings) == (model_cov == 0.25)
+
+
+def test_too_few_samples_reproduce_nothing_simulated(notebook):
     changed = run_notebook("05", samples=2000, trials=3)
     check_text(changed)
-    assert "by FORM" in changed["calibration"] and "needs at least 14,816 samples" in changed["methods"]
+    assert "importance sampling" in changed["methods"]
+    assert changed["phi"]["simulation"] == pytest.approx(notebook["phi"]["simulation"], rel=0.015)
     assert set(changed["card"].table.query("evidence == 'inferred'").verdict) == {"inputs changed"}
 
 
 def test_factors_without_scatter():
-    changed = run_notebook("05", model_cov=0, construction_cov=0, load_covs=[0, 0], **QUICK)
+    changed = run_notebook("05", model_cov=0, construction_cov=0, load_covs=[0, 0], samples=10_000, trials=3)
     check_text(changed)
     check_panels(changed, corners=2)
     exact = 5.5 / (3 * 1.05 + 1.15) * lognormal(1, 0.2, -3)
     assert changed["phi"]["FORM"] == pytest.approx(exact, rel=0.01)
+    assert changed["phi"]["simulation"] == pytest.approx(exact, rel=0.01)
     with pytest.raises(gr.InputError, match="are all 0"):
         run_notebook("05", model_cov=0, construction_cov=0, su_cov=0)
 
@@ -158,6 +185,8 @@ def test_own_tests_that_are_weaker_than_equation_4(piers, tmp_path):
     # The refit has a mean bias of 1, so its φ must not be put on equation 4's capacity.
     assert used["nominal"] == pytest.approx(0.5 * used["capacity"], rel=0.1)
     assert "refitted to your tests (not equation 4)" in used["calibration"]
+    assert "30 tests as exact" in used["calibration"] and "screened out" not in used["on_tests"]
+    assert "without the 3 of 30 that were screened out" in run_notebook("05", screen=1.5, **QUICK)["on_tests"]
 
 
 def test_a_few_tests_of_one_pier_shape_lose_a_term_and_say_so(piers, tmp_path):
