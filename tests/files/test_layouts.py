@@ -412,3 +412,49 @@ def test_a_source_of_another_kind_is_a_clear_error(read):
         read(None)
     with pytest.raises(gr.InputError, match="columns are 'a #1', 'a #2', '3'"):
         read(pd.DataFrame([[1, 2, 3]], columns=["a", "a", 3]))
+
+
+STAGES = [(0, 0), (500, 1), (1000, 2.5), (1500, 5), (2000, 12)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "message"),
+    [
+        ("pressure (bar),applied load (kN),settlement (mm)", lambda q, s: f"{q / 10},{q},{s}", "the jack's"),
+        ("load (kN),settlement (mm)", lambda q, s: f"{q},{s + 12.5}", "12.5 mm before any load"),
+        ("load,settlement", lambda q, s: f"{q},{s / 1000}", "only 0.012 mm. Is the column in m"),
+    ],
+)
+def test_a_record_that_may_be_misread_gets_a_caution(write, header, row, message):
+    with pytest.warns(UserWarning, match=message):
+        gr.read_load_tests(write("\n".join([header, *(row(*stage) for stage in STAGES)])))
+
+
+@pytest.mark.parametrize("header", ["Q (kN),s (mm),x", "Applied load,Head settlement,x", "load,gauge A,gauge B"])
+def test_usual_headings_of_a_record(write, header):
+    (test,) = gr.read_load_tests(write("\n".join([header, *(f"{q},{s},{s}" for q, s in STAGES)]))).values()
+    assert (test.unit, test.load[-1], test.settlement[-1]) == ("kN", 2000, 0.012)
+
+
+@pytest.mark.parametrize("heading", ["GWL (m)", "water table (m)", "cu (kPa)", "footing length (m)"])
+def test_nothing_is_assumed_silently_beside_a_column_that_may_give_it(write, heading):
+    with pytest.warns(UserWarning, match="is not used; rename it"):
+        gr.read_footings(write(f"B,D,gamma,phi,{heading}\n1,1,18,30,2\n"))
+
+
+def test_sleeve_friction_without_its_unit(write):
+    with pytest.warns(UserWarning, match="Is it in MPa"):
+        gr.read_cpt(write("depth,qc,fs\n1,2,0.02\n2,3,0.03\n"))
+
+
+def test_a_table_without_predictions_says_so(write):
+    with pytest.raises(gr.InputError, match="no column starting with 'predicted'"):
+        gr.read_capacity_tests(write("measured (kN),Meyerhof (kN)\n900,800\n"))
+
+
+@pytest.mark.parametrize(
+    ("last", "note"), [("Typical,800,900", "not named like"), ("T2,700,750", "repeats an earlier")]
+)
+def test_a_doubtful_last_row_is_noted(write, last, note):
+    tests = gr.read_capacity_tests(write(f"test,measured,predicted\nT1,900,800\nT2,700,750\nT3,400,350\n{last}\n"))
+    assert len(tests) == 4 and note in " ".join(tests.attrs["notes"])

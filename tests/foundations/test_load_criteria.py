@@ -24,7 +24,8 @@ def real_piles(shared):
     folder = shared / "samples/load-tests"
     piles = pd.read_csv(folder / "driven-piles.csv", index_col="test")
     sizes = {"width": piles["diameter (in)"] * 0.0254, "stiffness": piles["AE_over_L (kip/in)"] * 4.448222 / 0.0254}
-    return gr.read_load_tests(folder / "driven-pile-curves.csv"), sizes
+    with pytest.warns(UserWarning, match="607 has a settlement of 4.5 mm before any load"):
+        return gr.read_load_tests(folder / "driven-pile-curves.csv"), sizes
 
 
 @pytest.mark.parametrize("start", [[(-2, 0)], [(-2, 0.1), (-1, 0.2)], [(0, -0.1), (-3, 0.1)]])
@@ -48,6 +49,7 @@ def test_stages_that_a_coarse_gauge_cannot_tell_apart_are_read():
         [(900, 8), (850, 9)],
         [(1006, 7), (1006, 10)],
         [(1008, 7.5), (1010, 8.5)],
+        [(1015, 9), (1000, 9.7)],
     ],
     ids=[
         "sharp drop",
@@ -57,10 +59,13 @@ def test_stages_that_a_coarse_gauge_cannot_tell_apart_are_read():
         "softens early",
         "level early",
         "just level",
+        "ends just below its peak",
     ],
 )
 def test_a_pile_that_plunges_has_its_peak_as_davisson_load(after_peak):
-    assert gr.davisson_load(record(RISE + after_peak), **PILE).load == pytest.approx(1000, rel=0.01)
+    assert gr.davisson_load(record(RISE + after_peak), **PILE).load == pytest.approx(
+        max(1000, after_peak[0][0]), rel=0.01
+    )
 
 
 @pytest.mark.parametrize("ending", [[(750, 6.75), (500, 5), (0, 2)], [(0, 2), (990, 7.3), (0, 2.5)], [(1000, 7.5)]])
@@ -209,6 +214,6 @@ def test_real_piles(shared):
     tests, sizes = real_piles(shared)
     table = gr.ultimate_loads(tests, QUICK, **sizes).set_index(["criterion", "test"])
     assert len(tests) == 230 and table.load.min() > 0 and all(table.note[table.load < 0.5 * table.largest_load])
-    for name in "7", "46", "446":
+    for name in "7", "46", "289", "446":
         assert table.load["Davisson", name] == tests[name].load.max()
     assert table.load["log-log", "376"] == pytest.approx(table.load["Davisson", "376"], rel=0.1)

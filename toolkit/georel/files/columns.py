@@ -125,6 +125,10 @@ class Columns:
         names = {header: [header, *self.other_names(header)] for header in self.table}
         return [header for header in names if any(squash(name).startswith(prefixes) for name in names[header])]
 
+    def unused(self, pattern: str) -> list[str]:
+        """The headers that were not read as numbers, and hold this pattern in any case."""
+        return [header for header in self.table if header not in self.used and re.search(f"(?i){pattern}", header)]
+
     def unit(self, name: str, *aliases: str) -> str | None:
         header = self.need(name, *aliases)
         stated, given = split_header(header)[1], split_header(self.names.get(name, ""))[1]

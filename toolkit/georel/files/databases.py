@@ -24,7 +24,8 @@ FRICTION_ANGLE = ("friction_angle", "phi", "φ", "degree", "내부마찰각", "p
 COHESION = ("cohesion", "c", "점착력", "c'", "cohesion c")
 # Columns that start with "predicted", or that such a heading may seem to span in a CSV, yet hold no capacity.
 NO_METHOD = re.compile(
-    r"(?i).*(measured|\bbias|\bratio\b).*|(pile )?(length|width|diameter|depth)|year|group|soil|remarks?|notes?"
+    r"(?i).*(measured|\bbias|\bratio\b|settlement).*"
+    r"|(pile )?(length|width|diameter|depth)|year|group|soil|remarks?|notes?"
 )
 
 
@@ -47,16 +48,19 @@ def read_capacity_tests(
     """
     columns = Columns(source, **options)
     wanted = _method_names(columns, predicted)
+    columns.need(*MEASURED)
+    if not wanted and columns.find(*FRICTION_ANGLE) is None:
+        raise columns.missing("starting with 'predicted', nor the 'friction_angle' of a table of footing tests")
     quantity = _shared_quantity(columns, [MEASURED, *((name,) for name in wanted)])
     quantity = quantity if wanted else "pressure"
     marked = columns.lower_bounds(columns.need(*MEASURED))
     measured = _positive(columns, columns.need(*MEASURED), columns.numbers(*MEASURED, quantity=quantity))
     methods = _predictions(columns, wanted, quantity)
     if not wanted:
-        if columns.find(*FRICTION_ANGLE) is None:
-            raise columns.missing("starting with 'predicted', nor the 'friction_angle' of a table of footing tests")
         footings = _footings(columns)
         methods = {theory: bearing_capacity(theory, **footings) for theory in theories}
+    if (repeated := columns.table.duplicated()).any():
+        columns.notes.append(f"{columns.where(repeated.idxmax())} repeats an earlier row; both count as tests.")
     table = {"group": _groups(columns), "measured": measured, **methods}
     stopped = not_failed(
         columns, marked, "" if proof_tests else "Pass proof_tests=True to read these, with a column not_failed."
@@ -153,20 +157,27 @@ def _footings(columns: Columns) -> dict[str, Array]:
         "friction_angle": columns.numbers(*FRICTION_ANGLE, quantity="angle"),
         "cohesion": 0 * width,
     }
+    absent = {}  # what is assumed for want of a column, by the words that such a column's heading may have
     if columns.find("length", "L"):
         footings["length"] = columns.numbers("length", "L", quantity="length")
     elif columns.find("length_ratio", "L/B", "LoverB"):
         footings["length"] = width * columns.numbers("length_ratio", "L/B", "LoverB", quantity="ratio")
     else:
-        columns.notes.append("No length or L/B column: the footings are taken as square.")
+        absent["length|shape"] = "No length or L/B column: the footings are taken as square."
     if columns.find(*COHESION):
         footings["cohesion"] = columns.numbers(*COHESION, quantity="pressure")
     else:
-        columns.notes.append("No cohesion column: c = 0 assumed.")
+        absent[r"cohes|undrained|^[cs]_?u\b"] = "No cohesion column: c = 0 assumed."
     if columns.find("water_depth"):
         footings["water_depth"] = columns.numbers("water_depth", quantity="length")
     else:
-        columns.notes.append("No water_depth column: the unit weights are used as given.")
+        absent[r"water(?!.?content)|\b(gw[lt]?|dw|zw)\b|지하수"] = (
+            "No water_depth column: the unit weights are used as given."
+        )
+    for words, note in absent.items():
+        columns.notes.append(note)
+        for header in columns.unused(words):
+            columns.caution(f"{columns.file}: {header!r} is not used; rename it if it should be. {note}")
     return footings
 
 

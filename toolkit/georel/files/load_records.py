@@ -17,7 +17,7 @@ from georel.foundations.load_test import MIN_STAGES, LoadTest
 
 TEST_NAMES = ("test", "test id", "test name", "시험")
 PILE = re.compile(r"(pile|plate|footing|말뚝)(id|no\.?|nr\.?|number|name|번호)?|testn(o\.?|umber)|name|id")
-GAUGE = re.compile(r"(settlement|lvdt|gauge|dial|plttset)\d+")
+GAUGE = re.compile(r"(settlement|lvdt|gauge|dial|plttset)(\d+|[a-d])")
 
 
 class LoadTests(dict[str, LoadTest]):
@@ -72,13 +72,27 @@ def _read_each(file: str, names: Iterable[str], read: Callable[[str], LoadTest])
 
 
 def _record(columns: Columns, name: str) -> LoadTest:
-    names = ("load", "pressure", "force", "하중", "q")
-    load, unit = _load(columns, names, "pressure" if columns.find("load", "force", "하중") is None else "force")
-    single = ("settlement", "displacement", "침하", "침하량")
+    forces = ("load", "force", "하중", "applied load", "test load")
+    usual = "force" if columns.find(*forces) else "pressure"
+    load, unit = _load(columns, ("load", "pressure", *forces[1:3], "q", *forces[3:]), usual)
+    if unit == "kPa" and "load" not in columns.names:
+        for header in columns.table:
+            if quantity_of(split_header(header)[1]) == "force":
+                columns.caution(f"{columns.file}: {header!r} is not used. If the pressure is the jack's, name it load.")
+    single = ("settlement", "displacement", "침하", "침하량", "head settlement", "movement", "s")
     headings = {squash(split_header(header)[0]) for header in columns.table}
-    gauged = len(_gauges(columns)) > 1 and "settlement" not in columns.names and headings.isdisjoint(single)
+    gauged = (
+        len(_gauges(columns)) > 1
+        and "settlement" not in columns.names
+        and headings.isdisjoint(map(squash, single[:-1]))
+    )
     if not gauged and columns.find(*single):
         settlement = columns.numbers(*single, quantity="length", assume="mm")
+        if load[0] == 0 and abs(settlement[0]) > max(0.001, 0.1 * np.ptp(settlement)):
+            columns.caution(
+                f"Test {name} has a settlement of {1000 * settlement[0]:.3g} mm before any load. "
+                "If these are a dial's readings, subtract the first."
+            )
     else:
         settlement = _mean_of_gauges(columns, load)
     sizes, width = ("width", "diameter", "B"), None
@@ -98,6 +112,8 @@ def _test(columns: Columns, load: Array, settlement: Array, **fields: Any) -> Lo
         load = 0.0 - load
         columns.notes.append("The loads are negative; their sign was changed.")
     furthest = np.maximum.accumulate(settlement)
+    if 0 < furthest.max(initial=0) < 0.0002:
+        columns.caution(f"Test {fields['name']} settles only {1000 * furthest[-1]:.2g} mm. Is the column in m?")
     restarts = (load[:-1] == 0) & (settlement[:-1] == 0) & (furthest[:-1] > 0.005) & (load[1:] > 0)
     if restarts.any() and fields["name"] == columns.file:
         where = columns.where(columns.table.index[restarts.argmax()])

@@ -143,7 +143,7 @@ def _raise_doubts(columns: Columns, header: str, cells: list[str], stopped: Arra
     if not doubts:
         return
     rows = [i for i, cell in enumerate(cells) if cell in doubts and not stopped[i]]
-    cell = columns.table[header].fillna("").iloc[rows[0]]
+    cell = columns.table[header].iloc[rows[0]] if cells[rows[0]] else ""
     doubt = (
         f"{columns.where(columns.table.index[rows[0]])}: {str(cell)[:60]!r} in column {header!r} may mean that the "
         f"test did not fail ({len(rows)} such row(s))."

@@ -57,6 +57,8 @@ def read_cpt(source: Source, *, location: str | None = None, **options: Any) -> 
     sleeve, sleeve_names = np.full(len(depth), np.nan), ("fs", "sleeve friction", "SCPT_FRES")
     if columns.find(*sleeve_names):
         sleeve = columns.numbers(*sleeve_names, quantity="pressure", blanks=True)
+        if not columns.unit(*sleeve_names) and 0 < np.nan_to_num(sleeve).max() < 2e-4 * np.nan_to_num(cone).max():
+            columns.caution(f"{columns.file}: in kPa, the sleeve friction is under 0.02 % of qc. Is it in MPa?")
     return _sounding(location or known[0], depth, cone, sleeve, columns.finish())
 
 

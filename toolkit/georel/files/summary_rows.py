@@ -151,6 +151,8 @@ class _Rows:
         if share == 1 and statistic in ("sum", "mean", "standard deviation") and chance < 0.02:
             sure = follows or chance < (0.005 if cells > 1 and i + 1 == len(plain) else 2e-4)
             return "refuse" if sure else "note", reason
+        if odd and i and self.own_name[:i].all() and not self.own_name[i:].any() and not self.blank_name[i]:
+            return "note", "it comes last, and is not named like the others"
         return "note" if leads and (wording >= SHORT or (wording and odd)) else "keep", label
 
     def _spread_follows(self, i: int, plain: Array) -> bool:

@@ -153,7 +153,7 @@ def _plunge_needed(share_of_highest: float, in_loop: bool, still_settling: bool)
     """
     if in_loop or share_of_highest < 0.5:
         return 0.25
-    return 0.02 if still_settling else 0.1
+    return 0.02 if still_settling or share_of_highest > 0.97 else 0.1  # no step of unloading is that small
 
 
 @dataclass(frozen=True, repr=False, eq=False)
