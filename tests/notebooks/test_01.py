@@ -110,6 +110,34 @@ def test_the_design_panel_gives_forms_beta(notebook, load, length, diameter):
     assert notebook["quick_beta"](problem) == pytest.approx(gr.form(problem).beta, abs=0.005)
 
 
+@pytest.mark.parametrize(("load", "length", "scatter"), [(850, 24, 1), (1300, 24, 2), (1100, 16, 0.5)])
+def test_the_eighty_piles_settle_as_the_full_model_says(notebook, load, length, scatter):
+    variables, ground = notebook["redesigned"](load, length, scatter=scatter)
+    x = notebook["drawn"](variables)
+    shown = notebook["settlements"](notebook["load_tests"](length, scatter), x["P"])
+    piles = notebook["make_pile"](x, ground=ground)
+    allowed = piles.load_at(0.0254)
+    clear = np.abs(x["P"] / allowed - 1) > 0.005
+    assert list((shown > 0.0254)[clear]) == list((x["P"] > allowed)[clear])
+    early = x["P"] < 0.8 * allowed
+    assert shown[early] == pytest.approx(piles.settlement(x["P"])[early], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"toe_resistance": 0.0}, "toe_cov must be 0 when toe_resistance is 0"),
+        ({"frictions": [0.0, 80.0]}, "friction_covs must be 0 where the friction is 0"),
+        ({"area_cov": -0.1}, "area_cov must be 0 or more"),
+        ({"load_cov": 0.0, "strength_cov": 0.0, "area_cov": 0.0}, "Crushing needs something random"),
+        ({"load_cov": 0.0, "toe_cov": 0.0, "friction_covs": [0.0, 0.0]}, "Plunging needs something random"),
+    ],
+)
+def test_a_refusal_names_the_parameter(parameters, message):
+    with pytest.raises(gr.InputError, match=message):
+        run_notebook("01", **parameters)
+
+
 def test_panels(notebook):
     check_panels(notebook)
 
@@ -119,6 +147,7 @@ def test_a_very_safe_pile_has_finite_indices_and_a_system_no_safer_than_its_part
     changed = run_notebook("01", diameter=0.5, load=1200.0)
     check_text(changed)
     assert "no pile failed: β is above 4.33" in changed["_text"]
+    assert "beyond ±6 (strength)" in changed["learning"] and "strength" not in set(changed["compared"]["limit state"])
     assert changed["pf"]["strength"] == pytest.approx(crushing_by_quadrature(0.5, 1200), rel=0.06)
     summary = pd.read_csv(tmp_path / "summary.csv").iloc[0]
     assert list(summary.index[:4]) == ["β settlement", "β strength", "β soil", "β system"]
