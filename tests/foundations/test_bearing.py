@@ -183,6 +183,7 @@ def test_form_may_reach_an_angle_that_looks_like_radians_but_may_not_start_there
         return gr.bearing_capacity("vesic", width=2, depth=1, cohesion=10, friction_angle=angle, unit_weight=18)
 
     angle = gr.Lognormal(10, cov=0.8)
-    assert gr.form(problem(angle)).pf == pytest.approx(angle.cdf(0.6), rel=1e-4)
+    with pytest.warns(gr.GeorelWarning, match="friction_angle is high"):  # over 55°, where g only rises
+        assert gr.form(problem(angle)).pf == pytest.approx(angle.cdf(0.6), rel=1e-4)
     with pytest.raises(gr.InputError, match="radians"):
         gr.form(problem(gr.Normal(0.56, cov=0.1)))

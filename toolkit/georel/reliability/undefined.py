@@ -107,7 +107,7 @@ def checked_point(model: Model, point: DesignPoint) -> tuple[DesignPoint, str]:
         if share > pf and (nearer := edge_point(model, point.beta)):
             return nearer, AT_THE_EDGE
         if share > (NEGLIGIBLE if notes else UNMENTIONED) * pf:
-            notes.append(_left_out(model, pf, share, cause))
+            notes.append(_left_out(model, pf, edges[~counted][0]))
     return point, " ".join(notes)
 
 
@@ -129,11 +129,13 @@ def _first_order(model: Model, edge: Array) -> tuple[float, str]:
     return float(special.ndtr(-np.linalg.norm(edge))), _cause(model, edge[None], np.ones(1))
 
 
-def _left_out(model: Model, pf: float, share: float, cause: str) -> str:
+def _left_out(model: Model, pf: float, edge: Array) -> str:
     """A region nearer than the design point is an error, since β itself is then in doubt.
 
-    It is not in the trials of a search for a size, whose far too safe ones would all stop it.
+    It is only a warning if g rises towards it, as it does towards a friction angle over 55°. Nor is it an error
+    in the trials of a search for a size, whose far too safe ones would all stop it.
     """
+    share, cause = _first_order(model, edge)
     left_out = f"pf leaves out about {share:.2g} where g is undefined, {cause}."
     if model.problem.undefined == "fail":
         if share > 1.1 * pf and checks.typed_by_user():
@@ -142,10 +144,15 @@ def _left_out(model: Model, pf: float, share: float, cause: str) -> str:
     if share < NEGLIGIBLE * pf:
         return _too_rare(share, cause)
     message = _both_ways(model, pf, share, cause)
-    if share > pf and checks.typed_by_user():
+    if share > pf and checks.typed_by_user() and not _rises_towards(model, edge):
         raise InputError(message)
     checks.caution(message)
     return left_out
+
+
+def _rises_towards(model: Model, edge: Array) -> bool:
+    at_median, halfway, near_edge = model.probe(np.outer([0, 0.5, 0.95], edge))
+    return bool(0 < at_median < halfway < near_edge)
 
 
 def _cause(model: Model, u: Array, weights: Array) -> str:
