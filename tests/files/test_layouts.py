@@ -185,7 +185,10 @@ def test_a_number_format_may_hold_a_bound_or_a_unit(workbook):
 
 
 def test_a_first_row_of_dashes_is_noted_and_a_name_is_no_unit(write):
-    assert "row 2, which holds only dashes" in gr.read_lab_values(write("su\n-\n20\n30\n"), "su").attrs["notes"][0]
+    assert (
+        "only dashes or a ruled line, first row 2"
+        in gr.read_lab_values(write("su\n-\n20\n30\n"), "su").attrs["notes"][0]
+    )
     with pytest.raises(gr.InputError, match="row 2 is '-'"):
         gr.read_capacity_tests(write(HEADER + "N,-,-\n" + "".join(ROWS)))
 

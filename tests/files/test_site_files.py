@@ -247,3 +247,11 @@ def test_blow_counts_typed_as_text_with_empty_sample_keys(write):
 def test_a_wrong_ending_option_or_column_number_is_named(write, name, text, options, message):
     with pytest.raises(gr.InputError, match=message):
         gr.read_cpt(write(text, name), **options)
+
+
+@pytest.mark.parametrize("separator", ["\t", ", "])
+def test_a_gef_file_that_was_cut_short_and_ends_a_row_with_a_blank(write, separator):
+    head = "#LASTSCAN= 5\n#COLUMNINFO= 1, m, z, 1\n#COLUMNINFO= 2, MPa, qc, 2\n#COLUMNINFO= 3, kPa, fs, 3\n#EOH=\n"
+    rows = "0.1;2;20\n0.2;3;" + ("" if separator == "\t" else "-9999") + "\n0.3;4;40\n"
+    cpt = gr.read_cpt(write(head + rows.replace(";", separator), "a.gef"))
+    assert cpt.cone_resistance.tolist() == [2000, 3000, 4000] and "2 row(s) that are missing" in cpt.notes[0]

@@ -140,3 +140,12 @@ def test_bad_columns_name_the_cause(write, text, message):
 @pytest.mark.parametrize("units", ["MN,-", "-,-"])
 def test_a_units_row_may_repeat_the_header_or_hold_only_dashes(write, units):
     assert gr.Columns(write(f"x (MN),y\n{units}\n2,3\n")).numbers("x", quantity="force") == pytest.approx([2000])
+
+
+def test_header_row_settles_which_row_is_the_header(write):
+    path = write("site,date\nx,y\n1,2\n3,4\n")
+    with pytest.raises(gr.InputError, match="could be row 1 or 2"):
+        gr.read_table(path)
+    assert gr.read_table(path, header_row=2).x.tolist() == [1, 3]
+    with pytest.raises(gr.InputError, match="header_row = 9 is empty or outside"):
+        gr.read_table(path, header_row=9)

@@ -12,8 +12,11 @@ QUANTITIES: dict[float, str] = {1: "length", 2: "qc", 3: "fs", 8: "inclination",
 DEFAULT_VOID = -9999.0
 
 
-def read_gef(text: str, name: str) -> tuple[dict[str, Array], dict[str, str], float]:
-    """Values and units by quantity, NaN for a void and throughout an incomplete row; and the pre-drilled depth."""
+def read_gef(text: str, name: str) -> tuple[dict[str, Array], dict[str, str], int, float]:
+    """Values and units by quantity, how many records there should be, and the pre-drilled depth.
+
+    A void is NaN, and so is the whole of an incomplete row.
+    """
     text = "\n".join(text.splitlines())
     start = r"^\s*#\s*EOH\b.*$" if re.search(r"(?i)#\s*EOH\b", text) else r"^(?=[ \t]*[-+.\d])"
     head, body, *_ = *re.split(start, text, maxsplit=1, flags=re.IGNORECASE | re.MULTILINE), ""
@@ -46,9 +49,11 @@ def read_gef(text: str, name: str) -> tuple[dict[str, Array], dict[str, str], fl
     width = max(len(infos), *positions.values())
 
     body = body.replace(dict(lines).get("RECORDSEPARATOR", "")[:1] or "!", "\n")
-    records = [record.strip() for record in body.split("\n") if record.strip()]
+    records = [record.strip(" ") for record in body.split("\n") if record.strip()]
     declared = dict(lines).get("COLUMNSEPARATOR", "")[:1]
-    separator = next((mark for mark in (declared, ";", "\t") if mark and records and mark in records[0]), None)
+    separator = next(
+        (mark for mark in (declared, ";", ", ", "\t") if mark and records and mark in records[0].strip()), None
+    )
     values = {quantity: np.full(len(records), np.nan) for quantity in wanted}
     for row, record in enumerate(records):
         cells = [cell.strip() for cell in record.split(separator)]
@@ -66,4 +71,5 @@ def read_gef(text: str, name: str) -> tuple[dict[str, Array], dict[str, str], fl
     # The register writes "m (meter)".
     units = {quantity: re.sub(r"(?i)\s*\(.*|(?<=m)et(er|re)s?$", "", info[1]) for quantity, info in wanted.items()}
     drilled = [parse(var[1], ".") for var in fields("MEASUREMENTVAR") if len(var) > 1 and var[0] == "13"]
-    return values, units, max((abs(depth) for depth in drilled if depth), default=0.0)
+    scans = [int(scan[0]) for scan in fields("LASTSCAN") if scan[0].isdecimal()]
+    return values, units, max([len(records), *scans]), max((abs(depth) for depth in drilled if depth), default=0.0)

@@ -122,10 +122,7 @@ def join_header(grid: Grid, start: int, notes: list[str]) -> tuple[list[str], li
         aliases.append([" ".join(every), " ".join(every[::-1]), *every] if len(every) > 1 else [])
     if last > start or (above and header != [_label(cell) for cell in rows[start]]):
         notes.append(f"The header takes several rows, read as: {', '.join(filter(None, header))}.")
-    body = grid[end:]
-    if body and all(isinstance(cell, str) and re.fullmatch("[-–—]*", cell) for cell in body[0][1]):
-        notes.append(f"Left out row {body.pop(0)[0]}, which holds only dashes: no units, or no values.")
-    return header, aliases, body
+    return header, aliases, grid[end:]
 
 
 def _label(cell: Any) -> str:

@@ -52,6 +52,8 @@ def read_lab_values(source: Source, column: str, *, stages: str = "first", **opt
     values = pd.Series(columns.numbers(column, quantity=quantity, blanks=True), name=column)
     if blank := int(values.isna().sum()):
         columns.notes.append(f"Left out {blank} blank row(s).")
+        if group == "ISPT":
+            columns.notes.append("An SPT that met refusal often has no N value, so the hardest ground may be missing.")
 
     rows, counted, measured = values.count(), "by its mean", values.notna().to_numpy()
     stage = np.zeros(len(values), dtype=int)

@@ -129,8 +129,7 @@ def _dutch_table(path: FilePath, encoding: str | None) -> Any:
     """A void costs only its own cell. Without a logged depth, one is derived from the inclination."""
     name, content = Path(path).name, read_bytes(path)
     if name.lower().endswith(".gef"):
-        values, units, drilled = read_gef(decode(content, name, encoding)[0], name)
-        records = len(values["qc"])
+        values, units, records, drilled = read_gef(decode(content, name, encoding)[0], name)
     else:
         (values, records, drilled), units = _read_bro_xml(content, name), {}
     void = np.full(len(values["qc"]), np.nan)
@@ -142,7 +141,7 @@ def _dutch_table(path: FilePath, encoding: str | None) -> Any:
         depth[kept] = length[kept] - np.cumsum(np.diff(length[kept], prepend=length[kept][:1]) * (1 - lean))
     notes = []
     if (lost := max(records, len(depth)) - np.sum(kept)) > 0:
-        notes.append(f"Left out {lost} row(s) that are incomplete or above the pre-drilled depth.")
+        notes.append(f"Left out {lost} row(s) that are missing, incomplete or above the pre-drilled depth.")
     columns = {
         f"depth ({units.get('depth' if logged else 'length', 'm')})": depth,
         f"qc ({units.get('qc', 'MPa')})": values["qc"],

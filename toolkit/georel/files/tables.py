@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 SITE_FILE = re.compile(r'\s*(?:(?P<GEF>#\s*GEFID)|(?P<AGS4>"?GROUP"?,.*\s+"?HEADING"?,)|(?P<AGS3>"\*\*\w+"))')
 FOOTNOTE = re.compile(r"(?i)([*†‡※](?![*\d.,]+$)|# |(notes?|sources?|remarks?|units?|end of|주|출처|비고)\b)")
-RULE = re.compile(r":?[-=_+]{3,}:?|")
+RULE = re.compile(r"[-–—]*|:?[-=_+]{3,}:?")
 
 
 def read_table(
