@@ -124,6 +124,7 @@ def test_a_column_of_outcomes_is_never_passed_over(write, heading, cells):
             table(heading="Remarks", cells=("", remark, "wet"))
             for remark in ("terminated at 2 x DL", "reaction failed", "no failure - Chin extrapolation", "failed")
         ),
+        table(heading="Failure seen", cells=("no", "no", "no")),
         table() + "Note: T1 did not fail\n",
         "measured,predicted,failed,remarks\n900,800,yes,\n700,750,yes,did not fail\n",
     ],

@@ -138,6 +138,7 @@ def _raise_doubts(columns: Columns, header: str, cells: list[str], stopped: Arra
         doubts, is_outcome = counted, True
     elif QUESTION.search(heading) and counted != {""}:
         doubts |= counted & {*NO, "none", "nil", "n a", "na"}
+        is_outcome &= len(counted) > 1 or counted.isdisjoint(NO)  # "Structural failure" may well be no throughout
     if not settled and not doubts and not stopped.any() and any(FAILED.fullmatch(c.replace(" ", "")) for c in failures):
         doubts, is_outcome = counted - failures, False  # only some are said to have failed
     if not doubts:
@@ -145,8 +146,8 @@ def _raise_doubts(columns: Columns, header: str, cells: list[str], stopped: Arra
     rows = [i for i, cell in enumerate(cells) if cell in doubts and not stopped[i]]
     cell = columns.table[header].iloc[rows[0]] if cells[rows[0]] else ""
     doubt = (
-        f"{columns.where(columns.table.index[rows[0]])}: {str(cell)[:60]!r} in column {header!r} may mean that the "
-        f"test did not fail ({len(rows)} such row(s))."
+        f"Column {header}: not used, yet {str(cell)[:60]!r} may mean that the test did not fail "
+        f"({columns.where(columns.table.index[rows[0]])}; {len(rows)} such row(s))."
     )
     advice = (
         f"If the column tells which tests failed, pass names={{'failed': {header!r}}} (or 'not_failed'). "
