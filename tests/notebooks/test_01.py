@@ -84,6 +84,7 @@ def test_what_the_prose_says_of_the_papers_case(notebook):
     assert (notebook["by_size"]["β, scheme 1"] - notebook["by_size"]["β, scheme 2"]).abs().max() < 0.001
     assert all(0.01 < abs(notebook["form_beta"][name] - notebook["sampled_beta"][name]) < 0.04 for name in PARTS)
     assert notebook["soil"](**notebook["means"] | {"P": 0}) == pytest.approx(1704, abs=0.5)
+    assert notebook["residual_betas"][2:] == pytest.approx([2.657, 2.751, 2.842, 2.929], abs=0.006)  # separate code
     assert notebook["capacity"] == pytest.approx(1607, abs=0.5)
     assert stats.norm.isf([0.003989, 0.000146 * (1 - 0.077)]) == pytest.approx([2.653, 3.643], abs=0.0005)
     assert list(card.reconstructed.dropna().round(1)) == [0.3, -0.6]
@@ -173,7 +174,22 @@ def test_many_layers_of_sand_lose_only_scheme_2_for_settlement():
     assert changed["results"]["settlement"]["scheme 1"] and changed["results"]["soil"]["scheme 2"]
 
 
-@pytest.mark.parametrize("seed", range(2))
+def test_a_kink_that_stalls_form_costs_only_its_row():
+    ground = {"layer_soils": ["sand", "clay"], "layer_thicknesses": [4.45, 8.2], "frictions": [51.6, 105.0]}
+    soil = {"friction_covs": [0.252, 0.282], "toe_resistance": 5580.0, "toe_cov": 0.381, "clay_residual": 0.7}
+    pile = {"diameter": 0.473, "modulus": 3.71e7, "solid_fraction": 0.878, "allowable_settlement": 0.0326}
+    changed = run_notebook(
+        "01", load=693.0, load_cov=0.27, load_family="normal", samples=2000, **ground, **soil, **pile
+    )
+    check_text(changed)
+    assert changed["stalled"] == ["settlement"] and "FORM did not settle" in changed["sensitivity"]
+    assert changed["results"]["settlement"]["FORM"] is None
+    coarse = gr.form(changed["problems"]["settlement"], step=0.3, max_iterations=8)  # long steps ride over the kink
+    assert changed["form_beta"]["settlement"] == pytest.approx(coarse.beta, abs=0.03)
+    assert coarse.beta < changed["sampled_beta"]["settlement"]  # the failures lie in a wedge behind the kink
+
+
+@pytest.mark.parametrize("seed", [1, 2])  # the test above is close to seed 0
 def test_random_parameters(seed):
     changed = check_random_run("01", RANGES, seed, samples=20_000)
     assert changed["pf"]["system"] >= max(changed["pf"][name] for name in PARTS)
