@@ -52,7 +52,9 @@ def with_openturns(problem, sampler, pf):
         blocks = int(400 / pf / 1000) + 1
     else:
         simulation, blocks = ot.SubsetSampling(event), 10
-    study = experimental.ActiveLearningReliabilityAlgorithm(fitter, simulation, experimental.ActiveLearningUFunction())
+    criterion = experimental.ActiveLearningUFunction(0.0, 2.0)  # stop when every sample is 2 σ from g = 0
+    study = experimental.ActiveLearningReliabilityAlgorithm(fitter, simulation, criterion)
+    study.setConvergenceCriterion(study.ACTIVE_LEARNING)
     for algorithm in (simulation, study):
         algorithm.setBlockSize(1000)
         algorithm.setMaximumOuterSampling(blocks)
