@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import georel as gr
+from georel.reliability.surrogate import Surrogate
 from learning_problems import DEVELOPMENT, SOIL, footing, noise
 from limit_states import TAIL, lognormal_pair, reference_problem, standard
 
@@ -41,6 +42,14 @@ def test_the_kernel_against_scikit_learns_sum_of_kernels(nu):
     assert np.allclose(ours(x), theirs(x)) and np.allclose(ours(x, other), theirs(x, other))
     assert np.allclose(ours.diag(x), theirs.diag(x))
     assert np.allclose(ours(x, eval_gradient=True)[1], theirs(x, eval_gradient=True)[1])
+
+
+def test_the_score_against_scikit_learns_prediction():
+    runs, points = np.split(np.random.default_rng(1).standard_normal((2030, 3)), [30])
+    surrogate = Surrogate(3, np.asarray, kinked=True)
+    surrogate.fit(runs, 1 - np.abs(runs).max(axis=1))
+    mean, std = surrogate.process.predict(points, return_std=True)
+    assert np.allclose(surrogate.score(points), mean / np.sqrt(std**2 - surrogate.noise))
 
 
 def test_correlated_lognormals_against_the_closed_form():

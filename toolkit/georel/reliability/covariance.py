@@ -1,9 +1,10 @@
-"""The surrogate's kernel. scikit-learn's sums and products of kernels give the same, at twice the cost of a study."""
+"""The surrogate's kernel. scikit-learn's sums and products of kernels give the same, at several times the cost."""
 
 from typing import Any
 
 import numpy as np
-from sklearn.gaussian_process.kernels import Kernel, Matern
+from scipy.spatial.distance import cdist
+from sklearn.gaussian_process.kernels import Kernel
 
 from georel.checks import Array
 
@@ -11,7 +12,7 @@ INTERCEPT = 9.0  # the variance of the plane's height over that of its slopes
 
 
 class Covariance(Kernel):  # type: ignore[misc]
-    """Bends (Matérn), plus a plane, plus noise.
+    """Bends (Matérn, with `nu` of 1.5 or 2.5), plus a plane, plus noise.
 
     `theta` holds the logarithms of: the bends' variance, their length in each variable, the plane's variance, and
     the noise's. `bounds` has the least and greatest of each.
@@ -24,14 +25,19 @@ class Covariance(Kernel):  # type: ignore[misc]
 
     def __call__(self, x: Array, other: Array | None = None, eval_gradient: bool = False) -> Any:
         bends, *lengths, plane, noise = np.exp(self.theta)
-        matern = Matern(lengths, nu=self.nu)
+        stretch, y = np.sqrt(2 * self.nu) / np.array(lengths), x if other is None else other
+        s = cdist(x * stretch, y * stretch)
+        decay = bends * np.exp(-s)
+        shape = decay * (1 + s if self.nu == 1.5 else 1 + s * (1 + s / 3))
+        flat = (plane * x) @ y.T + plane * INTERCEPT
         if other is not None:
-            return bends * matern(x, other) + plane * (INTERCEPT + x @ other.T)
-        flat, scatter = plane * (INTERCEPT + x @ x.T), noise * np.eye(len(x))
+            return shape + flat
+        scatter = noise * np.eye(len(x))
         if not eval_gradient:
-            return bends * matern(x) + flat + scatter
-        shape, slopes = matern(x, eval_gradient=True)
-        return bends * shape + flat + scatter, np.dstack([bends * shape, bends * slopes, flat, scatter])
+            return shape + flat + scatter
+        falloff = decay if self.nu == 1.5 else decay * (1 + s) / 3
+        by_length = falloff[:, :, None] * ((x[:, None] - x) * stretch) ** 2
+        return shape + flat + scatter, np.dstack([shape, by_length, flat, scatter])
 
     def diag(self, x: Array) -> Array:
         bends, *_, plane, noise = np.exp(self.theta)

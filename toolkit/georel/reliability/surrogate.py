@@ -47,7 +47,8 @@ class Surrogate:
         if not self.typical:
             self.typical = self.scale = float(np.median(sizes))
         elif tune:
-            self.scale = max(self.typical * SOFTENINGS, key=lambda scale: self._evidence(x, g, scale))
+            scales = self.typical * SOFTENINGS
+            self.scale = float(scales[_evidence(np.linalg.cholesky(self.kernel(x)), g, scales).argmax()])
         y = np.arcsinh(g / self.scale)
         if tune:
             self.size = float(np.sqrt(np.mean(y**2))) or 1.0
@@ -57,7 +58,8 @@ class Surrogate:
         self.noise = float(np.exp(self.kernel.theta[-1]))
         if tune:
             # A kink can pass for noise and be smoothed away, so noise has to earn its place.
-            self.evidence = self._evidence(x, g, self.scale) - 1.5 * np.log(self.noise / QUIETEST)
+            price = 1.5 * np.log(self.noise / QUIETEST)
+            self.evidence = _evidence(self.process.L_, g, np.array([self.scale]))[0] - price
 
     def _tune(self, misfit: Any, start: Array, bounds: Array) -> tuple[Array, float]:
         """The most likely kernel, under a prior that keeps a few runs from ruling a variable out."""
@@ -75,16 +77,19 @@ class Surrogate:
         )
         return best.x, best.fun
 
-    def _evidence(self, x: Array, g: Array, scale: float) -> float:
-        """The log likelihood of g itself under this scale, at the kernel's best amplitude."""
-        root = np.linalg.cholesky(self.kernel(x))
-        white = linalg.solve_triangular(root, np.arcsinh(g / scale), lower=True)
-        return float(-len(g) / 2 * np.log(white @ white + 1e-300) - np.log(np.diag(root) * np.hypot(g, scale)).sum())
-
     def score(self, u: Array) -> Array:
-        parts = [self.process.predict(self.space(u[i : i + 1024]), return_std=True) for i in range(0, len(u), 1024)]
-        mean, std = np.hstack(parts)
-        return np.asarray(mean / np.sqrt(np.maximum(std**2 - self.noise, 1e-10)))
+        """From the fitted process's own factors: `predict` spends most of its time on checks and copies."""
+        x, process = self.space(u), self.process
+        whiten = linalg.solve_triangular(process.L_, np.eye(len(process.L_)), lower=True)
+        mean, variance = np.empty(len(x)), self.kernel.diag(x) - self.noise
+        step = 1 + 2**14 // len(whiten)  # blocks that fit in the processor's cache
+        for start in range(0, len(x), step):
+            block = slice(start, start + step)
+            shared = self.kernel(process.X_train_, x[block])
+            white = whiten @ shared
+            mean[block] = process.alpha_ @ shared
+            variance[block] -= np.einsum("ij,ij->j", white, white)
+        return np.asarray(mean / np.sqrt(np.maximum(variance, 1e-10)))
 
     def surprise(self, u: Array, g: Array) -> Array:
         """The errors at new runs, in the standard deviations that were claimed for them."""
@@ -103,6 +108,13 @@ class Surrogate:
             chosen.append(best := int(gain.argmax()))
             covariance = covariance - np.outer(covariance[best], covariance[best]) / variance[best]
         return u[chosen]
+
+
+def _evidence(root: Array, g: Array, scales: Array) -> Array:
+    """The log likelihood of g itself under each scale, at the best amplitude of the kernel with this Cholesky root."""
+    white = linalg.solve_triangular(root, np.arcsinh(g[:, None] / scales), lower=True)
+    spread = np.log(np.diag(root)[:, None] * np.hypot(g[:, None], scales)).sum(axis=0)
+    return np.asarray(-len(g) / 2 * np.log((white**2).sum(axis=0) + 1e-300) - spread)
 
 
 def _step_offset(g: Array) -> float:
