@@ -1,6 +1,7 @@
 """Problems for active learning, each with its exact pf, or None where simulation has to supply it.
 
-The method's settings were chosen on DEVELOPMENT and the reference problems, not on HELD_BACK or SOIL_MODELS.
+The method was shaped on DEVELOPMENT and the reference problems. HELD_BACK and SOIL_MODELS served only to check that
+a change did no harm, and `generated` was written after the last change.
 """
 
 import numpy as np
@@ -102,10 +103,13 @@ DEVELOPMENT = {
     "noisy": (standard(3, lambda x: 3 - x.sum(axis=0) / 3**0.5 + 0.05 * noise(x)), None),
     "footing": (footing(*SOIL, correlation={("c", "phi"): -0.5}), None),
     "minus infinity": (standard(2, lambda x: np.where(x[0] + x[1] > 4.5, -np.inf, 4 - x[0] - x[1])), TAIL(4 / 2**0.5)),
-    **{
-        name: hard(name)
-        for name in ("a corner", "a staircase", "a misleading slope", "only a sign", "inside a small sphere")
-    },
+    "product of ten": (standard(10, lambda x: np.exp(0.1 * x.sum(axis=0)) - 0.2), TAIL(np.log(5) / 0.1**0.5)),
+    "equal failures in three tails": (standard(3, lambda x: 4.99 - x.sum(axis=0)), TAIL(4.99 / 3**0.5)),
+    "a floor at zero": (standard(3, lambda x: np.maximum(5 - x.sum(axis=0), 0)), TAIL(5 / 3**0.5)),
+    "a code for safe": (standard(3, lambda x: np.where(x[1] > 2.5, 1e30, 3 - x[0])), TAIL(3) * TAIL(-2.5)),
+    "a code for collapse": (standard(3, lambda x: np.where(x[1] > 3, -1, 500 * (3 - x[0]))), 1 - TAIL(-3) ** 2),
+    **{name: hard(name) for name in ("a corner", "a staircase", "a misleading slope", "a hidden cliff")},
+    **{name: hard(name) for name in ("only a sign", "inside a small sphere")},
 }
 
 HELD_BACK = {
@@ -130,7 +134,6 @@ HELD_BACK = {
         ),
         None,
     ),
-    "product of ten": (standard(10, lambda x: np.exp(0.1 * x.sum(axis=0)) - 0.2), TAIL(np.log(5) / 0.1**0.5)),
     "bearing or sliding": (
         gr.series(
             footing(*SOIL),
@@ -254,3 +257,14 @@ SOIL_MODELS = {
         None,
     ),
 }
+
+
+def generated(seed, modes):
+    """A series of curved failure modes in random directions of 2 to 10 variables, in units up to 100 times apart."""
+    rng = np.random.default_rng([seed, modes])
+    size = int(rng.integers(2, 11))
+    directions = rng.standard_normal((2, modes, size))
+    along, across = directions / np.linalg.norm(directions, axis=2, keepdims=True)
+    beta = rng.uniform(2, 4.5) + rng.uniform(0, 0.5, (modes, 1))
+    bend, unit = rng.uniform(-0.08, 0.15, (modes, 1)), 10 ** rng.uniform(-1, 1, (modes, 1))
+    return standard(size, lambda x: (unit * (beta - along @ x + bend * (across @ x) ** 2)).min(axis=0))

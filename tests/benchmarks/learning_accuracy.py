@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 import georel as gr
-from learning_problems import HELD_BACK, SOIL_MODELS
+from learning_problems import HELD_BACK, SOIL_MODELS, generated
 from limit_states import reference_problem
 from measure import print_table
 from notebook_cells import ROOT
@@ -60,3 +60,9 @@ def main():
             every += studies
         if every:
             print_table([group, "Variables", "pf", *COLUMNS], [*rows, ["**All**", "", "", *scores(every)]])
+    rows = []
+    for modes in (1, 2, 3):
+        problems = {seed: generated(seed, modes) for seed in range(30)}
+        studies = [study(problem, gr.analyze(problem, seed=1).pf, seed) for seed, problem in problems.items()]
+        rows.append([modes, *scores(studies)])
+    print_table(["Failure modes of a generated problem", *COLUMNS], rows)

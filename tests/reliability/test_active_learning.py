@@ -68,12 +68,29 @@ def test_correlated_lognormals_against_the_closed_form():
     [
         "one variable, both tails",
         "negative β",
+        "equal failures in three tails",
         *(pytest.param(name, marks=slow) for name in ("rounded", "minus infinity", "only a sign", "series of three")),
+        *(pytest.param(name, marks=slow) for name in ("a floor at zero", "a code for safe", "a code for collapse")),
+        *(pytest.param(name, marks=slow) for name in ("a staircase", "a hidden cliff")),
     ],
 )
 def test_closed_forms(name):
     problem, pf = DEVELOPMENT[name]
     assert_learned(gr.active_learning(problem), pf)
+
+
+@slow
+def test_a_product_less_a_constant_is_learned_as_quickly_as_a_sum():
+    problem, pf = DEVELOPMENT["product of ten"]
+    assert_learned(gr.active_learning(problem, max_calls=100), pf)
+
+
+@slow
+@pytest.mark.filterwarnings("ignore:Active learning has not converged")
+def test_a_steep_second_mode_in_six_variables_is_mostly_found():
+    problem = standard(6, lambda x: np.minimum(3.2 - x[0], 20 * (3 + x[1:].sum(axis=0) / 5**0.5)))
+    studies = [gr.active_learning(problem, max_calls=64, seed=seed) for seed in range(10)]
+    assert sum(study.converged and study.pf < TAIL(3) for study in studies) <= 2
 
 
 @slow

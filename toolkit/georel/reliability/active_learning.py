@@ -131,7 +131,8 @@ def _undefined_note(estimate: Estimate, runs: Runs) -> str:
         return f"{found} Such points have a probability of about {undefined:.1g}, and count as failures."
     raise InputError(
         f"{found} Such points have a probability of about {undefined:.2g}: pf is {estimate.pf:.3g} if they fail, and "
-        f"{max(estimate.pf - undefined, 0):.3g} if they are safe. {REMEDIES} With log=, no run is repeated."
+        f"{max(estimate.pf - undefined, 0):.3g} if they are safe. {REMEDIES} With log=, no run is repeated; "
+        "if one crashed by chance, delete its line from the log."
     ) from runs.refusal
 
 

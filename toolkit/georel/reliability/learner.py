@@ -9,10 +9,12 @@ from georel.checks import Array
 from georel.reliability.mixture import Mixture
 from georel.reliability.probability import Z_95
 from georel.reliability.problem import Problem
+from georel.reliability.repeats import step_offset, without_plateaus
 from georel.reliability.surrogate import Region, Surrogate
 
 CANDIDATES = 2**12
 CLOUDS = 16
+SPREAD = 9  # first points in no special direction
 FARTHEST = 8.0  # standard deviations
 SMALLEST = 1e-14  # about the probability that lies beyond them
 
@@ -21,7 +23,7 @@ class Learner:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.rng, self.dimension = rng, len(problem.names)
         self.root = np.eye(self.dimension) if problem.nataf is None else problem.nataf.root
-        self.u = np.empty((0, self.dimension))
+        self.u, self.failed = np.empty((0, self.dimension)), np.empty(0, dtype=bool)
         self.rivals = [
             Surrogate(self.dimension, space, kinked=kinked)
             for space in _spaces(problem, self.root)
@@ -35,15 +37,18 @@ class Learner:
         self.proposal = self.wide
 
     def first_points(self) -> Array:
-        """The medians; nine points in well spread directions; both tails of each variable, where models give out."""
+        """The medians; points in well spread directions; both tails of each variable, where models give out."""
         tails = 5 * np.vstack([self.root, -self.root])
         u = np.zeros((1, self.dimension))
-        for radius in np.linspace(4.5, 2, 9):
+        for radius in np.linspace(4.5, 2, SPREAD):
             u = np.vstack([u, self._loneliest(np.vstack([u, tails]), radius)])
         return np.vstack([u, tails])
 
     def learn(self, u: Array, g: Array) -> "Estimate":
         """Take in all the runs so far, of which the last are new."""
+        irregular = np.delete(g, np.s_[SPREAD + 1 : SPREAD + 1 + 2 * self.dimension])[1:]  # not medians or tails
+        g = without_plateaus(g, irregular)
+        g = g - step_offset(g, irregular)
         usable = np.isfinite(g) if np.isfinite(g).any() else ~np.isnan(g)
         new = np.isfinite(g) & (np.arange(len(g)) >= len(self.u))
         if self.tuned_at and new.any():
@@ -52,7 +57,7 @@ class Learner:
             score = np.min([region.score(u[len(self.u) :]) for region in self.regions], axis=0)
             if np.any(np.where(np.isfinite(g[len(self.u) :]), score, -score) < -Z_95):
                 self.last_shock = len(g)
-        self.u = u
+        self.u, self.failed = u, g <= 0
         if len(g) >= 1.15 * self.tuned_at:  # tuning is the costly part, and a few more runs change little
             for rival in self.rivals:
                 rival.fit(u[usable], g[usable])
@@ -90,10 +95,24 @@ class Learner:
                 telling = self.surrogate.most_telling(estimate.u[np.unique(pool[~at_edge])], refining - len(points))
                 points = np.vstack([points, telling])
         reach = min(-special.ndtri(0.02 * estimate.rare), FARTHEST - 0.5)  # as far as a region could add 2 % to pf
+        points = np.vstack([points, self._leads(0.9 * reach)])[:count]
         while len(points) < count:
             radius = reach * self.rng.uniform(0.75 if estimate.rare else 0.3, 1.0)
+            if self.dimension > 2 and (len(self.u) + len(points)) // 4 % 2:
+                # Among many directions a region is easier to hit from afar, where it fills more of the view.
+                radius = min(reach * (1 + np.log(self.dimension / 2) / 2), FARTHEST - 0.5)
             points = np.vstack([points, self._loneliest(np.vstack([self.u, points]), radius)])
         return points
+
+    def _leads(self, radius: float) -> Array:
+        """Points on the way to lone, distant failures. A surrogate takes a cliff there for a gentle slope."""
+        distance = np.linalg.norm(self.u, axis=1)
+        directions = self.u / np.maximum(distance, 1e-9)[:, None]
+        cosines = directions @ directions.T
+        explained = (cosines > 0.5) & self.failed & (distance < distance[:, None])
+        tried = (cosines > 0.95) & (np.abs(distance / radius - 1) < 0.1)
+        lone = self.failed & (distance > radius) & ~(explained | tried).any(axis=1)
+        return np.asarray(radius * directions[lone])
 
     def candidates(self, size: int) -> Array:
         """Draws from the proposal, by a Sobol sequence because it scatters less than random numbers."""

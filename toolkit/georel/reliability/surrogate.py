@@ -14,11 +14,13 @@ from georel.checks import Array
 
 # Where arcsinh may start to flatten g, in typical values of |g|.
 SOFTENINGS = np.array([1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 30])
+# How far beyond the runs g may have a bound, as R / Q - 1 has at -1, in the same unit.
+CLEARANCES = np.geomspace(0.03, 3, 10)
 QUIETEST = 1e-7  # the least noise variance, which keeps the kernel matrix invertible
 
 
 class Surrogate:
-    """A Gaussian process for arcsinh(g / scale), which has the sign of g without its steep extremes.
+    """A Gaussian process for g flattened by arcsinh, which keeps its sign and loses its steep extremes.
 
     `space` maps standard normal points to the coordinates to work in. The process is smooth and may be noisy
     (Matérn 5/2), or else it is `kinked` and passes through every run (Matérn 3/2).
@@ -32,24 +34,27 @@ class Surrogate:
         noise = (QUIETEST, QUIETEST, 10 * QUIETEST if kinked else 1)
         settings = np.log([bends, *lengths, plane, noise])  # each is a first guess, a least and a greatest value
         self.kernel = Covariance(settings[:, 0], settings[:, 1:], nu=1.5 if kinked else 2.5)
-        self.typical = self.scale = 0.0
+        self.typical = self.scale = self.shift = 0.0
 
     def fit(self, u: Array, g: Array, tune: bool = True) -> None:
-        """Without `tune`, the kernel and the scale stay as they were."""
+        """Without `tune`, the kernel and the flattening stay as they were."""
         from sklearn.gaussian_process import GaussianProcessRegressor
 
         sizes = np.abs(g[np.isfinite(g) & (g != 0)])
         if not sizes.size:
             sizes = np.ones(1)
         x, g = self.space(u), np.clip(g, -sizes.max(), sizes.max())
-        self.offset = _step_offset(g)
-        g = g - self.offset
+        tune = tune or bool(np.any((g + self.shift) * self.shift < 0))  # a run has passed the supposed bound
         if not self.typical:
             self.typical = self.scale = float(np.median(sizes))
         elif tune:
-            scales = self.typical * SOFTENINGS
-            self.scale = float(scales[_evidence(np.linalg.cholesky(self.kernel(x)), g, scales).argmax()])
-        y = np.arcsinh(g / self.scale)
+            clear = self.typical * CLEARANCES
+            bounded = np.append(clear - g.min(initial=0), -clear - g.max(initial=0))
+            scales = np.append(self.typical * SOFTENINGS, 1e-3 * np.abs(bounded))
+            shifts = np.append(np.zeros_like(SOFTENINGS), bounded)
+            best = _evidence(np.linalg.cholesky(self.kernel(x)), g, scales, shifts).argmax()
+            self.scale, self.shift = scales[best], shifts[best]
+        y = _flattened(g, self.scale, self.shift)
         if tune:
             self.size = float(np.sqrt(np.mean(y**2))) or 1.0
         self.process = GaussianProcessRegressor(self.kernel, optimizer=self._tune if tune else None)
@@ -59,7 +64,7 @@ class Surrogate:
         if tune:
             # A kink can pass for noise and be smoothed away, so noise has to earn its place.
             price = 1.5 * np.log(self.noise / QUIETEST)
-            self.evidence = _evidence(self.process.L_, g, np.array([self.scale]))[0] - price
+            self.evidence = _evidence(self.process.L_, g, self.scale, self.shift)[0] - price
 
     def _tune(self, misfit: Any, start: Array, bounds: Array) -> tuple[Array, float]:
         """The most likely kernel, under a prior that keeps a few runs from ruling a variable out."""
@@ -94,7 +99,7 @@ class Surrogate:
     def surprise(self, u: Array, g: Array) -> Array:
         """The errors at new runs, in the standard deviations that were claimed for them."""
         mean, std = self.process.predict(self.space(u), return_std=True)
-        return np.asarray((np.arcsinh((g - self.offset) / self.scale) / self.size - mean) / std)
+        return np.asarray((_flattened(g, self.scale, self.shift) / self.size - mean) / std)
 
     def most_telling(self, u: Array, count: int) -> Array:
         """The points whose runs would take the most variance from all the others, chosen one by one."""
@@ -110,19 +115,16 @@ class Surrogate:
         return u[chosen]
 
 
-def _evidence(root: Array, g: Array, scales: Array) -> Array:
-    """The log likelihood of g itself under each scale, at the best amplitude of the kernel with this Cholesky root."""
-    white = linalg.solve_triangular(root, np.arcsinh(g[:, None] / scales), lower=True)
-    spread = np.log(np.diag(root)[:, None] * np.hypot(g[:, None], scales)).sum(axis=0)
+def _flattened(g: Array, scale: Array | float, shift: Array | float) -> Array:
+    """With a shift far above the scale this is log(1 + g / shift), which turns a product into a sum."""
+    return np.asarray(np.arcsinh((g + shift) / scale) - np.arcsinh(shift / scale))
+
+
+def _evidence(root: Array, g: Array, scales: Array | float, shifts: Array | float) -> Array:
+    """The log likelihood of g itself under each flattening, at the best amplitude of the kernel with this root."""
+    white = linalg.solve_triangular(root, _flattened(g[:, None], scales, shifts), lower=True)
+    spread = np.log(np.diag(root)[:, None] * np.hypot(g[:, None] + shifts, scales)).sum(axis=0)
     return np.asarray(-len(g) / 2 * np.log((white**2).sum(axis=0) + 1e-300) - spread)
-
-
-def _step_offset(g: Array) -> float:
-    """Where failure starts if g is rounded: midway between the last failed step and the first safe one."""
-    failed, safe = g[g <= 0], g[g > 0]
-    if failed.size and safe.size and np.count_nonzero(failed == failed.max()) > 1:
-        return float(failed.max() + safe.min()) / 2
-    return 0.0
 
 
 class Region:
