@@ -56,7 +56,7 @@ def _drawn(x: pd.Series, numbers: pd.DataFrame, lines: list[tuple[str, list[int]
     continuous = pd.api.types.is_numeric_dtype(x)
     places, categories = (x.to_numpy(), []) if continuous else pd.factorize(x.astype(str))
     ticks = [as_text(text if len(text) < 25 else f"…{text[-22:]}") for text in categories]
-    slant = {"rotation": 30, "ha": "right"} if sum(map(len, ticks)) > 25 else {}
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, ticks)) > 25 else {}
     labels, panels = list(dict.fromkeys(label for label, _ in lines)), numbers.shape[1]
     columns = 2 if panels == 4 else min(panels, 3)
     rows, legend_columns = math.ceil(panels / columns), max(1, 40 * columns // (max(map(len, labels)) + 10))
@@ -67,7 +67,8 @@ def _drawn(x: pd.Series, numbers: pd.DataFrame, lines: list[tuple[str, list[int]
         for label, members in lines:
             members = sorted(members, key=places.__getitem__)
             lap, turn = divmod(labels.index(label), len(COLOURS))
-            look = {"color": COLOURS[turn], "marker": MARKERS[turn - lap], "ls": DASHES[lap] if continuous else ""}
+            look: dict[str, Any] = {"color": COLOURS[turn], "marker": MARKERS[turn - lap]}
+            look["linestyle"] = DASHES[lap] if continuous else ""
             (handles[as_text(label)],) = ax.plot(places[members], numbers[column].to_numpy()[members], **look)
         ax.set(xlabel=as_text(x.name), ylabel=as_text(column))
         if not continuous:
