@@ -91,6 +91,10 @@ def test_real_curves_that_stop_close_to_failure_are_a_caution(shared, tmp_path):
     piles = pd.read_csv(shared / "samples/load-tests/driven-piles.csv").query("direction == 'COMP'")
     piles["predicted (kip)"] = np.pi * piles["diameter (in)"] / 12 * piles["embedded_length (ft)"]  # 1 ksf of friction
     curves = str(shared / "samples/load-tests/driven-pile-curves.csv")
+    readings = pd.read_csv(curves).set_axis(["test", "load", "settlement"], axis=1)
+    before = readings[readings.groupby("test").load.transform(lambda load: load.cummax() < 0.9 * load.max())]
+    growth = readings.groupby("test").settlement.max() / before.groupby("test").settlement.max()
+    piles = piles[piles.test.map(growth) > 2]  # the last tenth of the load doubled the settlement
     notebook = run_notebook("06", tests=saved(piles, tmp_path), curves=curves, samples=20_000)
     check_text(notebook)
     assert notebook["summary"]["tests"][0] == len(piles) and "stopped because failure was near" in notebook["_text"]
