@@ -132,4 +132,5 @@ def check_every_parameter_matters(number, start=None, others=None):
 
     assert not differs("seed", values["seed"])
     trials = {name: others[name] if name in (others or {}) else _another(value) for name, value in values.items()}
-    assert [name for name, value in trials.items() if not differs(name, value)] == []
+    idle = [name for name, value in trials.items() if not differs(name, value)]
+    assert not idle, idle

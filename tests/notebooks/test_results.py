@@ -30,7 +30,8 @@ def test_changed_parameters_change_the_results_as_they_should(tmp_path):
 def test_validation_fails_when_the_package_changes_a_load_factor(tmp_path):
     package = tmp_path / "toolkit/georel"
     shutil.copytree(ROOT / "toolkit/georel", package)
-    shutil.copytree(ROOT / "data", package / "data")
+    for bundled in ("data", "notebooks"):
+        shutil.copytree(ROOT / bundled, package / bundled)
     source = package / "reliability/design_equation.py"
     source.write_text(source.read_text("utf-8").replace("sum(factor * term", "sum(1.01 * factor * term"), "utf-8")
     notebook = json.loads(NOTEBOOKS["02"].read_text(encoding="utf-8"))
