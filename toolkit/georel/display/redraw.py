@@ -20,7 +20,8 @@ ROOM = 0.09  # inches to spare beside each plot, for the longer tick labels of l
 
 class Redrawer:
     def __init__(self) -> None:
-        self._canvas = FigureCanvasAgg(Figure())  # one canvas, because it remembers the sizes of texts
+        self._idle = Figure()
+        self._canvas = FigureCanvasAgg(self._idle)  # one canvas, because it remembers the sizes of texts
         self._places: dict[Any, list[Any]] = {}
         self._axis_pictures: dict[Any, tuple[int, int, Array]] = {}
 
@@ -32,7 +33,9 @@ class Redrawer:
             for ax in fig.axes:
                 for axis in (ax.xaxis, ax.yaxis):
                     vars(axis)["draw"] = partial(self._draw_axis, axis)
-        return png(fig)
+        picture = png(fig)
+        self._canvas.figure = self._idle  # so that the next, quick garbage collection frees the figure
+        return picture
 
     def _keep_layout(self, fig: Figure) -> None:
         labelled = [(ax.axison, bool(ax.get_title()), bool(ax.get_xlabel()), bool(ax.get_ylabel())) for ax in fig.axes]

@@ -1,6 +1,7 @@
 """The one plot style. Figures are plain objects, so pyplot's global state is never involved."""
 
 import io
+import pickle
 import warnings
 from functools import cache
 from typing import Any
@@ -23,6 +24,7 @@ KOREAN_FONTS = (
     "Noto Sans CJK KR",
     "Noto Sans CJK JP",
 )
+_blanks: dict[str, bytes] = {}
 
 
 @cache
@@ -48,6 +50,15 @@ def _style() -> dict[Any, Any]:
 def figure(columns: int = 1, *, rows: int = 1, height: float = 3.4, **options: Any) -> tuple[Figure, Any]:
     """A figure and its axes, as `plt.subplots` gives them. Pass the figure to `show`."""
     matplotlib.rcParams.update(_style())
+    # Copying a blank figure takes a quarter of the time of building it, which a slider's redraw feels.
+    kind = repr([columns, rows, height, options, dict.values(matplotlib.rcParams)])
+    if kind not in _blanks:
+        _blanks[kind] = pickle.dumps(_blank(columns, rows, height, options))
+    fig, axes = pickle.loads(_blanks[kind])
+    return fig, axes
+
+
+def _blank(columns: int, rows: int, height: float, options: dict[str, Any]) -> tuple[Figure, Any]:
     fig = Figure(figsize=(min(2.6 + 3.4 * columns, 10.5), height * rows), dpi=90, layout="constrained")
     axes = fig.subplots(rows, columns, **options)
     for ax in fig.axes:
