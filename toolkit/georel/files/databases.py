@@ -48,13 +48,13 @@ def read_capacity_tests(
     """
     columns = Columns(source, **options)
     wanted = _method_names(columns, predicted)
-    columns.need(*MEASURED)
+    measured_header = columns.need(*MEASURED)
     if not wanted and columns.find(*FRICTION_ANGLE) is None:
         raise columns.missing("starting with 'predicted', nor the 'friction_angle' of a table of footing tests")
     quantity = _shared_quantity(columns, [MEASURED, *((name,) for name in wanted)])
     quantity = quantity if wanted else "pressure"
-    marked = columns.lower_bounds(columns.need(*MEASURED))
-    measured = _positive(columns, columns.need(*MEASURED), columns.numbers(*MEASURED, quantity=quantity))
+    marked = columns.lower_bounds(measured_header)
+    measured = _positive(columns, measured_header, columns.numbers(*MEASURED, quantity=quantity))
     methods = _predictions(columns, wanted, quantity)
     if not wanted:
         footings = _footings(columns)

@@ -16,6 +16,9 @@ from georel.files.units import quantity_of, split_header, squash
 from georel.foundations.load_test import MIN_STAGES, LoadTest
 
 TEST_NAMES = ("test", "test id", "test name", "시험")
+LOADS = ("load", "pressure", "force", "하중", "q", "applied load", "test load")  # in order of preference
+FORCES = tuple(name for name in LOADS if name not in ("pressure", "q"))
+SETTLEMENTS = ("settlement", "displacement", "침하", "침하량", "head settlement", "movement")
 PILE = re.compile(r"(pile|plate|footing|말뚝)(id|no\.?|nr\.?|number|name|번호)?|testn(o\.?|umber)|name|id")
 GAUGE = re.compile(r"(settlement|lvdt|gauge|dial|plttset)(\d+|[a-d])")
 
@@ -72,22 +75,16 @@ def _read_each(file: str, names: Iterable[str], read: Callable[[str], LoadTest])
 
 
 def _record(columns: Columns, name: str) -> LoadTest:
-    forces = ("load", "force", "하중", "applied load", "test load")
-    usual = "force" if columns.find(*forces) else "pressure"
-    load, unit = _load(columns, ("load", "pressure", *forces[1:3], "q", *forces[3:]), usual)
+    load, unit = _load(columns, LOADS, "force" if columns.find(*FORCES) else "pressure")
     if unit == "kPa" and "load" not in columns.names:
         for header in columns.table:
             if quantity_of(split_header(header)[1]) == "force":
                 columns.caution(f"{columns.file}: {header!r} is not used. If the pressure is the jack's, name it load.")
-    single = ("settlement", "displacement", "침하", "침하량", "head settlement", "movement", "s")
     headings = {squash(split_header(header)[0]) for header in columns.table}
-    gauged = (
-        len(_gauges(columns)) > 1
-        and "settlement" not in columns.names
-        and headings.isdisjoint(map(squash, single[:-1]))
-    )
-    if not gauged and columns.find(*single):
-        settlement = columns.numbers(*single, quantity="length", assume="mm")
+    named = "settlement" in columns.names or not headings.isdisjoint(map(squash, SETTLEMENTS))
+    gauged = len(_gauges(columns)) > 1 and not named  # a bare "s" is too vague to outrank gauges
+    if not gauged and columns.find(*SETTLEMENTS, "s"):
+        settlement = columns.numbers(*SETTLEMENTS, "s", quantity="length", assume="mm")
         if load[0] == 0 and abs(settlement[0]) > max(0.001, 0.1 * np.ptp(settlement)):
             columns.caution(
                 f"Test {name} has a settlement of {1000 * settlement[0]:.3g} mm before any load. "

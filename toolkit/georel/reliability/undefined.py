@@ -103,11 +103,12 @@ def checked_point(model: Model, point: DesignPoint) -> tuple[DesignPoint, str]:
         if share > NEGLIGIBLE * pf:
             notes.append(f"pf includes about {min(share, pf):.1g} where g is undefined, {cause}.")
     if not counted.all():
-        share, cause = _first_order(model, edges[~counted][0])
+        edge = edges[~counted][0]
+        share, cause = _first_order(model, edge)
         if share > pf and (nearer := edge_point(model, point.beta)):
             return nearer, AT_THE_EDGE
         if share > (NEGLIGIBLE if notes else UNMENTIONED) * pf:
-            notes.append(_left_out(model, pf, edges[~counted][0]))
+            notes.append(_left_out(model, pf, share, cause, edge))
     return point, " ".join(notes)
 
 
@@ -129,13 +130,12 @@ def _first_order(model: Model, edge: Array) -> tuple[float, str]:
     return float(special.ndtr(-np.linalg.norm(edge))), _cause(model, edge[None], np.ones(1))
 
 
-def _left_out(model: Model, pf: float, edge: Array) -> str:
+def _left_out(model: Model, pf: float, share: float, cause: str, edge: Array) -> str:
     """A region nearer than the design point is an error, since β itself is then in doubt.
 
     It is only a warning if g rises towards it, as it does towards a friction angle over 55°. Nor is it an error
     in the trials of a search for a size, whose far too safe ones would all stop it.
     """
-    share, cause = _first_order(model, edge)
     left_out = f"pf leaves out about {share:.2g} where g is undefined, {cause}."
     if model.problem.undefined == "fail":
         if share > 1.1 * pf and checks.typed_by_user():
