@@ -49,7 +49,7 @@ def _parts(item: Any) -> list[Any]:
     if isinstance(item, dict | list | tuple):
         return list(item.items() if isinstance(item, dict) else item)
     if hasattr(type(item), "__array__"):
-        return np.asarray(item).ravel().tolist()  # type: ignore[no-any-return]
+        return list(np.asarray(item).ravel().tolist())
     return [type(item), getattr(item, "__dict__", None), getattr(item, "__wrapped__", None)]
 
 

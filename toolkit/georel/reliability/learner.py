@@ -54,7 +54,7 @@ class Learner:
         if self.tuned_at and new.any():
             self.surprises += list(self.surrogate.surprise(u[new], g[new]))
         if self.regions:
-            score = np.min([region.score(u[len(self.u) :]) for region in self.regions], axis=0)
+            score: Array = np.min([region.score(u[len(self.u) :]) for region in self.regions], axis=0)
             if np.any(np.where(np.isfinite(g[len(self.u) :]), score, -score) < -Z_95):
                 self.last_shock = len(g)
         self.u, self.failed = u, g <= 0
