@@ -9,7 +9,7 @@ import pandas as pd
 
 import georel as gr
 from georel.display import Scorecard, redraw
-from georel.runner.parameters import declared_parameters
+from georel.parameters import declared_parameters
 from notebook_cells import NOTEBOOKS, all_cells, code_cells, run_cell, run_notebook, tagged
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import georel as gr
 from georel import display
-from georel.runner.parameters import read_cases
+from georel.parameters import read_cases
 from notebook_cells import NOTEBOOKS, ROOT, code_cells
 
 PAGES = {

@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 import georel as gr
-from georel.runner.parameters import declared_parameters
+from georel.parameters import declared_parameters
 from notebook_cells import NOTEBOOKS, ROOT, all_cells, code_cells, tagged
 
 

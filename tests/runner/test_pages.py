@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from georel.display import sweep_plot
 from georel.display.output import table_html
+from georel.runner import sweep_plot
 from georel.runner.overview import write_overview
 from georel.runner.plan import Job
 from georel.runner.provenance import fingerprint, header_html

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import georel as gr
-from georel.runner.parameters import as_argument, converted
+from georel.parameters import as_argument, converted
 from georel.runner.plan import plan
 
 

@@ -1,7 +1,6 @@
 """Reliability-based design of foundations. Units are kN, m, kPa, kN/m³ and degrees; failure is g <= 0."""
 
 from georel.errors import ConvergenceError, GeorelError, GeorelWarning, InputError
-from georel.files.ags import read_ags_group
 from georel.files.bundled import data_path
 from georel.files.columns import Columns
 from georel.files.databases import (
@@ -11,18 +10,20 @@ from georel.files.databases import (
     read_pier_tests,
     read_predictions,
 )
+from georel.files.formats.ags import read_ags_group
 from georel.files.load_records import read_load_tests
-from georel.files.load_table import CRITERIA, ultimate_load, ultimate_loads
 from georel.files.soundings import read_cpt
 from georel.files.tables import read_table
+from georel.files.ultimate_loads import CRITERIA, ultimate_load, ultimate_loads
 from georel.fitting.bias import bias_statistics, total_bias, total_cov
 from georel.fitting.censored import fit_censored
 from georel.fitting.characteristic import characteristic_value
-from georel.fitting.distributions import fit_distributions, fit_lower_tail
+from georel.fitting.distribution_fits import fit_distributions, fit_lower_tail
 from georel.fitting.fluctuation import scale_of_fluctuation, variance_reduction
 from georel.fitting.goodness import chi_square_critical, chi_square_p
 from georel.fitting.regression import fit_regression, select_terms
 from georel.fitting.resistance_factor import calibrate_tests
+from georel.fitting.site_bias import site_bias
 from georel.foundations.aggregate_piers import PIER_TERMS, aggregate_pier_capacity
 from georel.foundations.axial_pile import AxialPile, ShaftLayer
 from georel.foundations.bearing import THEORIES, bearing_capacity, bearing_terms
@@ -58,7 +59,7 @@ from georel.foundations.settlement import (
     stress_increase,
 )
 from georel.foundations.springs import api_clay, api_sand, api_toe, linear_curve, tabulated_curve
-from georel.reliability.active_learning import LearningResult, active_learning
+from georel.moved import keep_old_paths
 from georel.reliability.analyze import analyze
 from georel.reliability.calibration import achieved_beta, calibrate
 from georel.reliability.design_equation import Load, Resistance, dead_and_live
@@ -74,16 +75,18 @@ from georel.reliability.distributions import (
 )
 from georel.reliability.form import design_points, form
 from georel.reliability.importance import importance_sampling
+from georel.reliability.learning.study import LearningResult, active_learning
 from georel.reliability.monte_carlo import monte_carlo
 from georel.reliability.probability import beta_from_pf, convert_beta, pf_from_beta
 from georel.reliability.problem import Problem
 from georel.reliability.response_surface import response_surface
-from georel.reliability.site_update import site_bias
 from georel.reliability.sizing import design_to_target
 from georel.reliability.sorm import sorm
 from georel.reliability.subset import subset_simulation
 from georel.reliability.systems import parallel, series
 from georel.reliability.variables import RandomVariable, from_scipy
+
+keep_old_paths()
 
 __all__ = [
     "AxialPile", "CRITERIA", "CURVE_MODELS", "ClayLayer", "Columns", "ConvergenceError", "Cpt", "DesignFormat",

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from georel.display.plots import _axes
 from georel.display.style import COLOURS
-from georel.reliability.active_learning import LearningResult
+from georel.reliability.learning.study import LearningResult
 
 
 def plot_learning(result: LearningResult, ax: Axes | None = None) -> Axes:

@@ -9,10 +9,10 @@ import numpy as np
 
 from georel.checks import Array, caution
 from georel.errors import InputError
-from georel.files.numerals import parse, unbounded
-from georel.files.summary_rows import find_summaries
+from georel.files.detect.decimal_marks import parse, unbounded
+from georel.files.detect.summary_rows import find_summaries
+from georel.files.formats.encoding import FilePath
 from georel.files.tables import file_row, numbered, read_table
-from georel.files.text import FilePath
 from georel.files.units import MULTIPLIER, UNITS, look_up, quantity_of, split_header, squash, unit_like
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import numpy as np
 from georel.checks import Array
 from georel.errors import InputError
 from georel.files.columns import Columns, Source
+from georel.files.detect.proof_tests import not_failed
 from georel.files.lab_values import read_lab_values as read_lab_values
 from georel.files.load_records import TEST_NAMES
-from georel.files.proof_tests import not_failed
 from georel.files.units import UNITS, quantity_of, split_header
 from georel.foundations.bearing import THEORIES, bearing_capacity
 

@@ -8,9 +8,9 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError
-from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source
-from georel.files.text import only_encoding
+from georel.files.formats.ags import is_ags, read_ags_group
+from georel.files.formats.encoding import only_encoding
 from georel.files.units import UNITS, look_up, quantity_of
 
 if TYPE_CHECKING:

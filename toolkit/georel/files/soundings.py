@@ -11,11 +11,11 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import GeorelError, InputError
-from georel.files.ags import is_ags, read_ags_group
 from georel.files.columns import Columns, Source, filled_down
-from georel.files.gef import read_gef
+from georel.files.formats.ags import is_ags, read_ags_group
+from georel.files.formats.encoding import FilePath, decode, has_suffix, only_encoding, read_bytes
+from georel.files.formats.gef import read_gef
 from georel.files.tables import as_frame
-from georel.files.text import FilePath, decode, has_suffix, only_encoding, read_bytes
 from georel.foundations.cpt import Cpt
 
 DEPTH = ("depth", "SCPT_DPTH", "z", "깊이", "심도")

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from georel import checks
 from georel.errors import InputError
-from georel.files.grids import MAX_CELLS, Grid, delimited_grid, workbook_grid
-from georel.files.headers import header_position, join_header
-from georel.files.numerals import convert_columns, is_number, unbounded
-from georel.files.text import FilePath, decode, read_bytes
+from georel.files.detect.decimal_marks import convert_columns, is_number, unbounded
+from georel.files.detect.headers import header_position, join_header
+from georel.files.formats.cells import MAX_CELLS, Grid, delimited_grid, workbook_grid
+from georel.files.formats.encoding import FilePath, decode, read_bytes
 from georel.files.units import look_up, split_header
 
 if TYPE_CHECKING:

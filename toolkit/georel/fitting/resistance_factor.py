@@ -11,7 +11,7 @@ from georel import checks
 from georel.checks import Numbers
 from georel.fitting.bias import BiasStatistics, bias_statistics
 from georel.fitting.censored import MIN_FAILURES, completed, fit_censored
-from georel.fitting.distributions import MIN_VALUES, fit_distributions, fit_lower_tail
+from georel.fitting.distribution_fits import MIN_VALUES, fit_distributions, fit_lower_tail
 from georel.fitting.predictive import PredictiveBias
 from georel.reliability.calibration import calibrate
 from georel.reliability.design_equation import Load, Resistance

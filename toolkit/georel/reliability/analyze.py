@@ -9,12 +9,12 @@ import numpy as np
 from georel import checks
 from georel.errors import ConvergenceError
 from georel.reliability import rare_events
+from georel.reliability.engine.design_point import STEP, distinct_points, nearest_point
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.undefined import undefined_share
 from georel.reliability.form import FormResult, form_result
-from georel.reliability.model import Model
 from georel.reliability.monte_carlo import SamplingResult, count_failures, counted_result
 from georel.reliability.problem import Problem
-from georel.reliability.search import STEP, distinct_points, nearest_point
-from georel.reliability.undefined import undefined_share
 from georel.summary import readable
 
 FULL_EFFORT = 2_000_000

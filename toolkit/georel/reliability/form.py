@@ -10,11 +10,18 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError, InputError
-from georel.reliability.model import Model
+from georel.reliability.engine.design_point import (
+    STEP,
+    DesignPoint,
+    distinct_points,
+    edge_point,
+    fixed_directions,
+    nearest_point,
+)
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.undefined import AT_THE_EDGE, checked_point, explained
 from georel.reliability.probability import pf_from_beta
 from georel.reliability.problem import Problem
-from georel.reliability.search import STEP, DesignPoint, distinct_points, edge_point, fixed_directions, nearest_point
-from georel.reliability.undefined import AT_THE_EDGE, checked_point, explained
 from georel.summary import Summarised
 
 

@@ -8,14 +8,14 @@ from scipy import special
 
 from georel import checks
 from georel.errors import ConvergenceError
+from georel.reliability.engine.design_point import STEP, edge_point
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.mixture import Mixture
+from georel.reliability.engine.undefined import explained, undefined_share
 from georel.reliability.form import search_widely
-from georel.reliability.mixture import Mixture
-from georel.reliability.model import Model
 from georel.reliability.monte_carlo import BLOCK, SamplingResult
 from georel.reliability.probability import Z_95
 from georel.reliability.problem import Problem
-from georel.reliability.search import STEP, edge_point
-from georel.reliability.undefined import explained, undefined_share
 
 
 def importance_sampling(

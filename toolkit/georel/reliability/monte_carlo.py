@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from georel import checks
-from georel.reliability.model import Model
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.undefined import undefined_share
 from georel.reliability.probability import beta_from_pf, binomial_interval
 from georel.reliability.problem import Problem
-from georel.reliability.undefined import undefined_share
 from georel.summary import Summarised, readable
 
 BLOCK = 16_384  # small enough to stay in the processor's cache

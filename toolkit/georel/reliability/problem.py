@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError, LimitStateError
+from georel.reliability.engine.refusals import REFUSALS, UNDEFINED_MARGINS, Outcome, margins_where_defined
 from georel.reliability.nataf import Correlation, Nataf, correlated_pairs
-from georel.reliability.outcome import REFUSALS, UNDEFINED_MARGINS, Outcome, margins_where_defined
 from georel.reliability.variables import RandomVariable
 from georel.summary import Summarised
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import ConvergenceError
-from georel.reliability.chains import step_chains
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.markov_chains import step_chains
+from georel.reliability.engine.mixture import Mixture, fit_mixture
 from georel.reliability.importance import weighted_result
-from georel.reliability.mixture import Mixture, fit_mixture
-from georel.reliability.model import Model
 from georel.reliability.monte_carlo import SamplingResult
 from georel.reliability.subset import one_run, pooled_result
 

@@ -10,12 +10,12 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError, GeorelError, InputError
-from georel.reliability.edge import Distance, crossings, failed_or_undefined
+from georel.reliability.engine.design_point import DesignPoint, search_from
+from georel.reliability.engine.evaluator import REMEDIES, Model
+from georel.reliability.engine.ray_search import Distance, crossings, failed_or_undefined
+from georel.reliability.engine.undefined import checked_point
 from georel.reliability.form import FormResult, form_result
-from georel.reliability.model import REMEDIES, Model
 from georel.reliability.problem import Problem
-from georel.reliability.search import DesignPoint, search_from
-from georel.reliability.undefined import checked_point
 
 MAX_COMPOSITE_VARIABLES = 10
 MIN_SPREAD = 0.25  # down to which a design shrinks to avoid points without a value

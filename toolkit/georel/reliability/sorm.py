@@ -9,12 +9,12 @@ from scipy import special
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError
-from georel.reliability.edge import Distance
+from georel.reliability.engine.design_point import STEP, DesignPoint
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.ray_search import Distance
 from georel.reliability.form import FormResult, form_result, located
-from georel.reliability.model import Model
 from georel.reliability.probability import normal_density
 from georel.reliability.problem import Problem
-from georel.reliability.search import STEP, DesignPoint
 from georel.summary import Summarised
 
 NOISY_STEP = 0.4  # noise enters a curvature over the square of the step

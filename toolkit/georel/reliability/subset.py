@@ -10,11 +10,11 @@ from scipy import special
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError
-from georel.reliability.chains import step_chains
-from georel.reliability.model import Model
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.markov_chains import step_chains
+from georel.reliability.engine.undefined import explained, undefined_share
 from georel.reliability.monte_carlo import SamplingResult, counted_result
 from georel.reliability.problem import Problem
-from georel.reliability.undefined import explained, undefined_share
 
 CHAIN_LENGTH = 10  # each level keeps a tenth of its samples and grows a chain from each
 MAX_LEVELS = 16

@@ -8,8 +8,8 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import InputError
-from georel.reliability.model import Model
-from georel.reliability.outcome import Outcome
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.refusals import Outcome
 from georel.reliability.problem import Problem
 
 

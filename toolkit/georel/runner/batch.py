@@ -9,9 +9,9 @@ from jupyter_core.utils import ensure_event_loop
 from tqdm import tqdm
 
 from georel.errors import GeorelError, InputError
+from georel.parameters import load_notebook, tagged
 from georel.runner.execute import JobKernel, run_job
 from georel.runner.overview import OVERVIEW_FILES, outcome, write_overview
-from georel.runner.parameters import load_notebook, tagged
 from georel.runner.plan import Job
 from georel.runner.provenance import is_finished
 from georel.runner.results_folder import ResultsFolder, locked

@@ -12,8 +12,8 @@ from pathlib import Path
 from georel import checks
 from georel.errors import GeorelError, InputError
 from georel.files.bundled import bundled_folder
+from georel.parameters import declared_parameters
 from georel.runner.lab import copy_notebooks, open_lab
-from georel.runner.parameters import declared_parameters
 from georel.runner.plan import MAX_CASES, plan
 from georel.runner.provenance import DEFAULT_TIMEOUT
 

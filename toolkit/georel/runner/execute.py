@@ -18,8 +18,8 @@ from papermill.execute import ERROR_MARKER_TAG
 
 from georel.display.output import OUTPUT_VARIABLE
 from georel.display.widgets import WIDGET_VIEW
+from georel.parameters import load_notebook, tagged
 from georel.runner import kernel
-from georel.runner.parameters import load_notebook, tagged
 from georel.runner.plan import Job
 from georel.runner.provenance import fingerprint, header_html, opened_files
 from georel.runner.report import report_html

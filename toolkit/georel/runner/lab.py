@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from georel.runner.parameters import tagged
+from georel.parameters import tagged
 
 
 def copy_notebooks(notebooks: list[Path], folder: Path, *, solutions: bool) -> None:

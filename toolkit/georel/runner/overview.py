@@ -11,11 +11,11 @@ import pandas as pd
 
 from georel.display.output import table_html, write_csv
 from georel.display.scorecard import verdict_counts
-from georel.display.sweep_plot import Case, sweep_figures
-from georel.runner.parameters import as_argument
+from georel.parameters import as_argument
 from georel.runner.plan import Job
 from georel.runner.report import fitted, image_html, page
 from georel.runner.results_folder import ResultsFolder
+from georel.runner.sweep_plot import Case, sweep_figures
 from georel.summary import readable
 
 OVERVIEW_FILES = ("index.html", "scorecard.csv", "cases.csv")

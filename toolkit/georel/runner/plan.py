@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from georel.errors import InputError
-from georel.runner.parameters import as_argument, converted, declared_parameters, read_cases, swept_values, unknown_name
+from georel.parameters import as_argument, converted, declared_parameters, read_cases, swept_values, unknown_name
 
 MAX_CASES = 1000
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from georel.files.bundled import bundled_folder
+from georel.parameters import as_argument, declared_parameters
 from georel.runner.kernel import NOTES, PACKAGE, digest
-from georel.runner.parameters import as_argument, declared_parameters
 from georel.runner.plan import Job
 from georel.runner.results_folder import ResultsFolder
 

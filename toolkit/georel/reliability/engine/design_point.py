@@ -7,8 +7,8 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import ConvergenceError
-from georel.reliability.edge import Distance, undefined_edges
-from georel.reliability.model import Model
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.ray_search import Distance, undefined_edges
 
 STEP = 1e-4  # of the central differences, in standard deviations
 

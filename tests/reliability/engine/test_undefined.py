@@ -9,7 +9,7 @@ import pytest
 
 import georel as gr
 from georel import checks
-from georel.reliability.model import Model
+from georel.reliability.engine.evaluator import Model
 from limit_states import TAIL
 
 UNIT = gr.Normal(0, std=1)

@@ -16,7 +16,7 @@ from georel.display.output import say
 from georel.display.style import png
 from georel.errors import GeorelWarning
 from georel.files.bundled import bundled_folder
-from georel.runner.parameters import converted, declared_parameters
+from georel.parameters import converted, declared_parameters
 from georel.summary import NO_MATHS
 
 PENDING = {"text/plain": "Run all cells, and the findings of your run appear here."}

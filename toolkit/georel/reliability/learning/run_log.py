@@ -1,18 +1,22 @@
 """The CSV file of a study's runs, from which a killed study resumes."""
 
 import csv
+import hashlib
 import io
 import os
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from georel.checks import Array
 from georel.errors import InputError
-from georel.reliability.fingerprint import DIGITS, fingerprint
 from georel.reliability.problem import Problem
 
+DIGITS = 12
 # A model may change its own state, say a count of its calls. This leads back to the fingerprint it started with.
 _STARTED_AS: dict[str, str] = {}
 
@@ -105,3 +109,55 @@ def _write(path: Path, mode: str, content: bytes) -> None:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
+
+
+def fingerprint(function: Any) -> str:
+    """A short text that changes with a function's code and with the values it reads, but not between processes.
+
+    Other modules, files and programs that the function uses are out of its sight.
+    """
+    digest, waiting = hashlib.sha256(), [function]
+    seen: dict[int, Any] = {}
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, str | bytes | int | float | np.generic | Path | None):
+            digest.update(repr(item).encode())
+        elif isinstance(item, np.ndarray) and item.dtype != object:
+            digest.update(item.tobytes())
+        elif id(item) not in seen and not isinstance(item, ModuleType):
+            seen[id(item)] = item  # kept, so that its id is not used again
+            waiting += _parts(item)
+    return digest.hexdigest()[:DIGITS]
+
+
+def _parts(item: Any) -> list[Any]:
+    if isinstance(item, FunctionType):
+        parts = [item.__code__, item.__defaults__, item.__kwdefaults__]
+        parts += [item.__globals__.get(name) for name in _names(item.__code__)]
+        for cell in item.__closure__ or ():
+            with suppress(ValueError):  # not assigned yet
+                parts.append(cell.cell_contents)
+        return parts
+    if isinstance(item, CodeType):
+        return [item.co_code, item.co_consts, item.co_names, item.co_varnames]
+    if isinstance(item, partial):
+        return [item.func, item.args, item.keywords]
+    if isinstance(item, MethodType):
+        return [item.__func__, item.__self__]
+    if isinstance(item, type):
+        return [item.__name__, *(value for value in vars(item).values() if isinstance(value, FunctionType))]
+    if isinstance(item, np.ufunc):
+        return [item.__name__]
+    if isinstance(item, dict | list | tuple):
+        return list(item.items() if isinstance(item, dict) else item)
+    if hasattr(type(item), "__array__"):
+        return list(np.asarray(item).ravel().tolist())
+    return [type(item), getattr(item, "__dict__", None), getattr(item, "__wrapped__", None)]
+
+
+def _names(code: CodeType) -> list[str]:
+    names = list(code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            names += _names(constant)
+    return names

@@ -12,12 +12,12 @@ from scipy import special
 from georel import checks
 from georel.checks import Array
 from georel.errors import ConvergenceError, InputError
-from georel.reliability.chains import step_chains
-from georel.reliability.edge import undefined_edges
-from georel.reliability.mixture import Mixture, fit_mixture
-from georel.reliability.model import REMEDIES, Model
+from georel.reliability.engine.design_point import DesignPoint, edge_point, fixed_directions
+from georel.reliability.engine.evaluator import REMEDIES, Model
+from georel.reliability.engine.markov_chains import step_chains
+from georel.reliability.engine.mixture import Mixture, fit_mixture
+from georel.reliability.engine.ray_search import undefined_edges
 from georel.reliability.probability import Z_95
-from georel.reliability.search import DesignPoint, edge_point, fixed_directions
 
 if TYPE_CHECKING:
     from georel.reliability.monte_carlo import SamplingResult

@@ -6,7 +6,7 @@ import numpy as np
 
 from georel.checks import Array
 from georel.errors import InputError
-from georel.files.numerals import parse
+from georel.files.detect.decimal_marks import parse
 
 QUANTITIES: dict[float, str] = {1: "length", 2: "qc", 3: "fs", 8: "inclination", 11: "depth"}  # by GEF's numbers
 DEFAULT_VOID = -9999.0

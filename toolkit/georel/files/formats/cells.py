@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from georel.errors import InputError
-from georel.files.fixed_width import aligned_rows, looks_aligned
+from georel.files.formats.fixed_width import aligned_rows, looks_aligned
 from georel.files.units import is_unit
 
 # Each row's number as a spreadsheet shows it, and its cells: text (empty for a blank) or a workbook's float.

@@ -10,12 +10,12 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError
-from georel.reliability.learner import Estimate, Learner
-from georel.reliability.model import REMEDIES
+from georel.reliability.engine.evaluator import REMEDIES
+from georel.reliability.engine.undefined import NEGLIGIBLE
+from georel.reliability.learning.dispatch import Runs
+from georel.reliability.learning.learner import Estimate, Learner
 from georel.reliability.probability import beta_from_pf
 from georel.reliability.problem import Problem
-from georel.reliability.runs import Runs
-from georel.reliability.undefined import NEGLIGIBLE
 from georel.summary import Summarised, readable
 
 if TYPE_CHECKING:

@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 import georel as gr
-from georel.display import Exercise, Run, run
+from georel.display import Exercise, Run, notebook_run
 
 
 @pytest.fixture
 def shown(monkeypatch):
     bundles = []
-    for module in ("run", "output"):
+    for module in ("notebook_run", "output"):
         monkeypatch.setattr(f"georel.display.{module}.display", lambda bundle, **how: bundles.append((bundle, how)))
-    monkeypatch.setattr(run, "_places", set())
+    monkeypatch.setattr(notebook_run, "_places", set())
     with warnings.catch_warnings():
         yield bundles
 
@@ -50,7 +50,7 @@ def test_what_cannot_be_converted_is_refused(shown, name, given):
 
 
 def test_findings_reach_the_top_with_the_changes_and_cautions_as_text(shown):
-    run.opening()
+    notebook_run.opening()
     this_run = Run("06", {"tests": "<b>.csv", "seed": "1"})
     for _ in range(2):
         warnings.warn("Is that mm?", gr.GeorelWarning, stacklevel=1)

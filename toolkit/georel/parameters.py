@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 from georel.errors import InputError
-from georel.files.text import decode, read_bytes
+from georel.files.formats.encoding import decode, read_bytes
 
 KINDS = {
     bool: "true or false",

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from georel.checks import Array
-from georel.reliability.model import Model
-from georel.reliability.outcome import Outcome
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.refusals import Outcome
 
 
 def crossings(

@@ -27,7 +27,7 @@ class Surrogate:
     """
 
     def __init__(self, dimension: int, space: Callable[[Array], Array], *, kinked: bool) -> None:
-        from georel.reliability.covariance import Covariance
+        from georel.reliability.learning.gp_kernel import Covariance
 
         self.space, self.length = space, 3 * np.sqrt(dimension)
         bends, lengths, plane = (1, 1e-4, 1e3), [(self.length, 0.3, 1e3)] * dimension, (0.1, 1e-4, 1e2)

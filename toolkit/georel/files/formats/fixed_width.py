@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from georel.errors import InputError
-from georel.files.numerals import is_number
+from georel.files.detect.decimal_marks import is_number
 
 Rows = list[tuple[int, list[str]]]
 

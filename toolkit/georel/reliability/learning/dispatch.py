@@ -10,10 +10,10 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import GeorelWarning, InputError
-from georel.reliability.model import Model
-from georel.reliability.outcome import UNDEFINED_MARGINS, Outcome
+from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.refusals import UNDEFINED_MARGINS, Outcome
+from georel.reliability.learning.run_log import Run, RunLog
 from georel.reliability.problem import Problem
-from georel.reliability.run_log import Run, RunLog
 from georel.summary import readable
 
 

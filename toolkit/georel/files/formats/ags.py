@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from georel.errors import InputError
-from georel.files.numerals import parse
+from georel.files.detect.decimal_marks import parse
+from georel.files.formats.encoding import FilePath, decode, has_suffix, read_bytes
 from georel.files.tables import as_frame, numbered
-from georel.files.text import FilePath, decode, has_suffix, read_bytes
 
 if TYPE_CHECKING:
     import pandas as pd

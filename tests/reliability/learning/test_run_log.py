@@ -12,8 +12,7 @@ import pandas as pd
 import pytest
 
 import georel as gr
-from georel.reliability.fingerprint import fingerprint
-from georel.reliability.run_log import RunLog
+from georel.reliability.learning.run_log import RunLog, fingerprint
 from limit_states import TAIL, lognormal_pair, margin
 
 pytestmark = pytest.mark.filterwarnings("ignore:Active learning has not converged")

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from georel.checks import Array
-from georel.reliability.mixture import Mixture
+from georel.reliability.engine.mixture import Mixture
+from georel.reliability.learning.plateaus import step_offset, without_plateaus
+from georel.reliability.learning.surrogate import Region, Surrogate
 from georel.reliability.probability import Z_95
 from georel.reliability.problem import Problem
-from georel.reliability.repeats import step_offset, without_plateaus
-from georel.reliability.surrogate import Region, Surrogate
 
 CANDIDATES = 2**12
 CLOUDS = 16

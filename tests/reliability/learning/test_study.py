@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import georel as gr
-from georel.reliability.surrogate import Surrogate
+from georel.reliability.learning.surrogate import Surrogate
 from learning_problems import DEVELOPMENT, SOIL, footing, noise
 from limit_states import TAIL, lognormal_pair, reference_problem, standard
 
@@ -34,7 +34,7 @@ def crashing(undefined, where, how="crash"):
 def test_the_kernel_against_scikit_learns_sum_of_kernels(nu):
     from sklearn.gaussian_process.kernels import DotProduct, Matern, WhiteKernel
 
-    from georel.reliability.covariance import Covariance
+    from georel.reliability.learning.gp_kernel import Covariance
 
     theirs = 2.0 * Matern([1.5, 4.0], nu=nu) + 0.3 * DotProduct(3.0, "fixed") + WhiteKernel(0.01)
     ours = Covariance(theirs.theta, theirs.bounds, nu)

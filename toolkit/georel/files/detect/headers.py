@@ -6,8 +6,8 @@ from itertools import takewhile
 from typing import Any
 
 from georel.errors import InputError
-from georel.files.grids import Grid, Merged
-from georel.files.numerals import is_number
+from georel.files.detect.decimal_marks import is_number
+from georel.files.formats.cells import Grid, Merged
 from georel.files.units import is_unit, look_up, split_header, squash
 
 NO_VALUE = re.compile(r"[<>~≥≤].*|#?n/?a|nan|null|none|[-–—?]+|#.*[!?]", re.IGNORECASE)

@@ -1,7 +1,7 @@
 import pytest
 
 import georel as gr
-from georel.runner.parameters import converted, read_cases
+from georel.parameters import converted, read_cases
 
 
 @pytest.mark.parametrize(

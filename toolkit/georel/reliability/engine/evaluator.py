@@ -11,7 +11,7 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError
-from georel.reliability.outcome import Outcome
+from georel.reliability.engine.refusals import Outcome
 from georel.reliability.problem import Problem
 from georel.summary import readable
 

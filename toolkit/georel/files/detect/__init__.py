@@ -1,0 +1,1 @@
+"""Every guess about the layout of a table."""

@@ -1,0 +1,1 @@
+"""Active learning: reliability of a slow model from few runs."""
