@@ -105,6 +105,39 @@ def _another(value):
     return not value if isinstance(value, bool) else value + 1 + value // 2 if isinstance(value, int) else 0.85 * value
 
 
+def check_every_parameter_reaches_the_answer(number, start=None, others=None):
+    """A changed parameter alters the first finding, or the findings say that it does not; never both or neither.
+
+    `start` gives the values to start from. `others` gives the values to try: for text, and wherever the usual change
+    is refused or too small to show. A run resumes at the first cell that names the parameter, and draws no panel.
+    """
+    values = {name: parameter.default for name, parameter in declared_parameters(NOTEBOOKS[number]).items()}
+    values |= start or {}
+    cells = code_cells(number)
+    last = max(i for i, cell in enumerate(cells) if tagged(cell, "findings"))
+    skipped = ("opening", "parameters", "exercise", "panel")
+    cells = [cell for cell in cells[: last + 1] if not any(tagged(cell, tag) for tag in skipped)]
+
+    namespace, before = dict(values), []
+    for cell in cells:
+        before.append(dict(namespace))
+        run_cell(cell, namespace)
+    answer, declared_idle = namespace["run"].listed[0], set(namespace["run"].not_in_answer)
+    assert declared_idle <= set(values)
+
+    def changes_the_answer(name, value):
+        first = next(i for i, cell in enumerate(cells) if re.search(rf"\b{name}\b", cell.source))
+        namespace.clear()
+        namespace.update(before[first] | {name: value})
+        for cell in cells[first:]:
+            run_cell(cell, namespace)
+        return namespace["run"].listed[0] != answer
+
+    trials = {name: others[name] if name in (others or {}) else _another(value) for name, value in values.items()}
+    idle = {name for name, value in trials.items() if not changes_the_answer(name, value)}
+    assert idle == declared_idle, f"idle but not declared: {idle - declared_idle}; the reverse: {declared_idle - idle}"
+
+
 def check_every_parameter_matters(number, start=None, others=None):
     """From the values in `start`, each parameter changes something shown. `others` gives the values to try for text.
 

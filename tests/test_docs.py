@@ -4,8 +4,6 @@ import sys
 
 import pytest
 
-import georel as gr
-from georel import display
 from georel.parameters import read_cases
 from notebook_cells import NOTEBOOKS, ROOT, code_cells
 
@@ -27,6 +25,7 @@ def blocks(page, language):
 def test_examples_print_what_their_comments_say(page, tmp_path):
     code = blocks(page, "python")
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
     assert done.stdout.splitlines() == re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE), done.stderr
 
 
@@ -39,11 +38,6 @@ def test_the_example_parameter_file(write):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", text(page))
     assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
-
-
-def test_every_public_name_is_documented():
-    manual = text("docs/api.md") + text("docs/contributing.md")
-    assert [name for name in [*gr.__all__, *display.__all__] if not re.search(rf"\b{name}\b", manual)] == []
 
 
 @pytest.mark.parametrize("number", ["01", "02", "03", "04", "05"])

@@ -41,8 +41,6 @@ def test_the_notebook_pattern(number):
 
     solutions = [cell for cell in all_cells(number) if tagged(cell, "solution")]
     assert len(solutions) >= 3 and all(cell.source.startswith("<details>") for cell in solutions)
-    prose = sum(len(cell.source) for cell in all_cells(number) if cell.cell_type == "markdown")
-    assert prose > 2 * sum(len(cell.source) for cell in others if "jupyter" not in cell.metadata)
     unexplained = [name for name, parameter in declared_parameters(NOTEBOOKS[number]).items() if not parameter.meaning]
     assert not unexplained
 

@@ -1,3 +1,6 @@
+"""The `georel` command, as `python -m georel`."""
+
 from georel.runner.cli import main
 
-raise SystemExit(main())
+if __name__ == "__main__":
+    raise SystemExit(main())

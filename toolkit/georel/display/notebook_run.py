@@ -5,6 +5,7 @@ Both are known only after later cells have run, so `opening` keeps their places 
 
 import os
 import warnings
+from collections.abc import Mapping
 from html import escape
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from georel.display import words
 from georel.display.output import say
 from georel.display.style import png
 from georel.errors import GeorelWarning
@@ -66,9 +68,15 @@ class Run:
         if not _fill("georel-sketch", picture):
             display(picture, raw=True)
 
-    def findings(self, *findings: str) -> None:
-        """List them here and at the top, with the parameters that were changed. Empty ones are left out."""
-        listed = [finding for finding in (*findings, *self._cautions) if finding]
+    def findings(self, *findings: str, not_in_answer: Mapping[str, str] | None = None) -> None:
+        """List them here and at the top, with the parameters that were changed. Empty ones are left out.
+
+        `not_in_answer` names the parameters that do not reach the first finding, each with a sentence that says what
+        it changes instead, or which switch would make it count. The sentence is shown if the parameter was changed.
+        """
+        self.not_in_answer = dict(not_in_answer or {})
+        listed = [finding for finding in (*findings, *self._idle_changes(), *self._cautions) if finding]
+        self.listed = listed
         changes = [_change(name, *values) for name, values in self.changed.items()]
         note = f"Changed: {'; '.join(changes)}." if changes else "All parameters are at their defaults."
         items = "".join(f"<li>{escape(finding)}</li>" for finding in listed)
@@ -80,6 +88,16 @@ class Run:
         }
         _fill("georel-findings", bundle)
         display(bundle, raw=True)
+
+    def _idle_changes(self) -> list[str]:
+        names_by_reason: dict[str, list[str]] = {}
+        for name in self.changed:
+            if name in self.not_in_answer:
+                names_by_reason.setdefault(self.not_in_answer[name], []).append(name)
+        return [
+            f"The first finding does not depend on {words.listed(names, joiner='or')}, which you changed. {reason}"
+            for reason, names in names_by_reason.items()
+        ]
 
 
 def _change(name: str, value: Any, default: Any) -> str:

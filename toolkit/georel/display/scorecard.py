@@ -50,6 +50,8 @@ class Scorecard:
     def compare(self, computed: Mapping[str, Any], *, reconstructed: Mapping[str, float] | None = None) -> None:
         """Score every row of the paper's scorecard.csv, given our value for each row's key."""
         rows = pd.read_csv(data_path(f"published/{self._paper}/scorecard.csv"), dtype=str, keep_default_na=False)
+        if "optional" in rows:  # rows added since a release, which users' copies of its notebook do not compute
+            rows = rows[(rows.optional == "") | rows.key.isin(list(computed))]
         reconstructed, keys = reconstructed or {}, set(rows.key) - {""}
         if unmatched := (keys ^ set(computed)) | (set(reconstructed) - keys):
             raise InputError(f"These keys are not both published and computed: {', '.join(sorted(unmatched))}.")

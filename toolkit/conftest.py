@@ -1,0 +1,12 @@
+"""What the docstrings' examples may take for granted when they run as tests."""
+
+import numpy as np
+import pytest
+
+import georel as gr
+
+
+@pytest.fixture(autouse=True)
+def _example_names(doctest_namespace, tmp_path, monkeypatch):
+    doctest_namespace.update(gr=gr, np=np)
+    monkeypatch.chdir(tmp_path)  # an example may write a small file
