@@ -12,7 +12,7 @@ from georel.errors import InputError
 from georel.files.detect.decimal_marks import parse, unbounded
 from georel.files.detect.summary_rows import find_summaries
 from georel.files.formats.encoding import FilePath
-from georel.files.tables import file_row, numbered, read_table
+from georel.files.tables import file_row, numbered, read_table, table_and_cells
 from georel.files.units import MULTIPLIER, UNITS, look_up, quantity_of, split_header, squash, unit_like
 
 if TYPE_CHECKING:
@@ -39,7 +39,11 @@ class Columns:
             raise InputError(
                 f"{min(unknown)} is no option; there are names, {', '.join(read_table.__kwdefaults__ or ())}."
             )
-        table = read_table(source, **options) if isinstance(source, str | PathLike) else source
+        self._cells: dict[str, list[Any]] = {}
+        if isinstance(source, str | PathLike):
+            table, self._cells = table_and_cells(source, **options)
+        else:
+            table = source
         if not hasattr(table, "columns"):
             raise InputError(f"Expected the path of a file, or a DataFrame; got {type(source).__name__}.")
         headers = [str(header) for header in table.columns]
@@ -202,6 +206,14 @@ class Columns:
         cells = filled_down(self.table[header]) if fill else self.table[header]
         if cells.isna().any():
             raise InputError(f"{self.where(cells.index[cells.isna()][0])}: column {header!r} is blank; fill it in.")
+        return [f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()) for cell in cells]
+
+    def texts(self, header: str) -> list[str]:
+        """Return a column's cells as the file writes them, so that 007 stays 007. A blank is empty."""
+        if header in self._cells:
+            cells = [self._cells[header][position] for position in self.table.index]
+        else:
+            cells = self.table[header].astype(object).where(self.table[header].notna(), "").tolist()
         return [f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()) for cell in cells]
 
     def finish(self) -> list[str]:

@@ -13,6 +13,7 @@ from georel.files.columns import Columns, Source
 from georel.files.detect.proof_tests import not_failed
 from georel.files.lab_values import read_lab_values as read_lab_values
 from georel.files.load_records import TEST_NAMES
+from georel.files.sites import site_labels
 from georel.files.units import UNITS, quantity_of, split_header
 from georel.foundations.bearing import THEORIES, bearing_capacity
 
@@ -67,6 +68,7 @@ def read_capacity_tests(
     )
     if proof_tests:
         table["not_failed"] = stopped
+    _add_site(columns, table)
     return columns.frame(table, unit=next(iter(UNITS[quantity])), methods=list(methods))
 
 
@@ -91,7 +93,18 @@ def read_predictions(source: Source, *, predicted: Sequence[str] = (), **options
     }.items():
         if header := columns.find(*aliases):
             table[aliases[0]] = _positive(columns, header, columns.numbers(*aliases, quantity=kind, blanks=True))
+    _add_site(columns, table)
     return columns.frame(table, unit=next(iter(UNITS[quantity])), methods=list(methods)).set_axis(names)
+
+
+def _add_site(columns: Columns, table: dict[str, Any]) -> None:
+    sites = site_labels(columns)
+    if sites is None:
+        return
+    if "site" in table:
+        columns.caution(f"{columns.file}: a method is called 'site', so the sites are not read. Rename the method.")
+    else:
+        table["site"] = sites
 
 
 def _method_names(columns: Columns, predicted: Sequence[str]) -> list[str]:
@@ -142,7 +155,10 @@ def read_footings(source: Source, **options: Any) -> "pd.DataFrame":
     """
     columns = Columns(source, **options)
     labels = columns.labels(*TEST_NAMES)
-    footings = columns.frame(_footings(columns))
+    table = _footings(columns)
+    if "site" in columns.names:  # only on request, since every other column is an argument of bearing_capacity
+        _add_site(columns, table)
+    footings = columns.frame(table)
     return footings if labels is None else footings.set_axis(labels)
 
 
@@ -196,6 +212,7 @@ def read_pier_tests(source: Source, **options: Any) -> "pd.DataFrame":
             f"{columns.where(columns.table.index[high.argmax()])}: replacement ratio over 1; add (%) to its name."
         )
     not_failed(columns, np.zeros(len(columns.table), dtype=bool), "A table of piers takes only tests that failed.")
+    _add_site(columns, values)
     return columns.frame(values)
 
 

@@ -12,6 +12,7 @@ from georel.errors import InputError
 from georel.files.columns import Columns, Source
 from georel.files.formats.ags import is_ags, read_ags_group
 from georel.files.formats.encoding import FilePath, only_encoding
+from georel.files.sites import site_labels
 from georel.files.units import quantity_of, split_header, squash
 from georel.foundations.load_test import MIN_STAGES, LoadTest
 
@@ -29,6 +30,7 @@ class LoadTests(dict[str, LoadTest]):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self.left_out: dict[str, str] = {}
+        self.sites: dict[str, str] = {}
 
 
 def read_load_tests(source: Source, *, paired: bool = False, **options: Any) -> LoadTests:
@@ -43,7 +45,12 @@ def read_load_tests(source: Source, *, paired: bool = False, **options: Any) -> 
     if paired:
         return _paired_tests(columns)
     labels = np.array(_test_names(columns))
-    return _read_each(columns.file, labels.tolist(), lambda name: _record(columns.part(labels == name), name))
+    sites = site_labels(columns)
+    tests = _read_each(columns.file, labels.tolist(), lambda name: _record(columns.part(labels == name), name))
+    for name, site in zip(labels.tolist(), sites or (), strict=False):
+        if name in tests and site is not None:
+            tests.sites.setdefault(name, site)
+    return tests
 
 
 def _test_names(columns: Columns) -> list[str]:

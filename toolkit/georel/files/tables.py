@@ -36,6 +36,18 @@ def read_table(
     A header of several rows, or a row of units, is joined into names such as "load (kN)"; `Columns` converts
     them. A cell that is not a number stays as its text. `attrs["notes"]` tells what was skipped or inferred.
     """
+    return table_and_cells(path, sheet, encoding, delimiter, decimal, header_row)[0]
+
+
+def table_and_cells(
+    path: FilePath,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+) -> tuple["pd.DataFrame", dict[str, list[Any]]]:
+    """Return what `read_table` does, and each column's cells before any text became a number."""
     checks.one_of("decimal", decimal, (None, ".", ","))
     name, content = Path(path).name, read_bytes(path)
     notes: list[str] = []
@@ -86,7 +98,7 @@ def read_table(
         if not is_number(cell) and (not is_number(after) or re.search("(?i)unit|단위", cell))
     )
     attrs["formula_rows"] = [number for number, row in body if workbook and _is_computed(row)]
-    return as_frame(columns, rows, name, notes, **attrs)
+    return as_frame(columns, rows, name, notes, **attrs), dict(named.values())
 
 
 def as_frame(
