@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import permutations
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from scipy import special
 
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
-from georel.fitting.censored import completed, fit_censored, posterior_draws, proof_flags
+from georel.fitting.bias_intervals import ENDS, RESAMPLES, log_pivots, moment_intervals, moments, rank_test
+from georel.fitting.bias_intervals import FEW_TESTS as FEW_TESTS
+from georel.fitting.bias_intervals import ORDERINGS as ORDERINGS
+from georel.fitting.censored import SAME_VALUE, completed, fit_censored, posterior_draws, proof_flags
+from georel.pairing import aligned
 from georel.reliability.distributions import Lognormal
 from georel.reliability.variables import RandomVariable
 from georel.summary import Summarised, readable
@@ -19,19 +21,39 @@ from georel.summary import Summarised, readable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-RESAMPLES = 4000
-FEW_TESTS = 200  # below it the bootstrap alone covers too seldom
-ORDERINGS = 40_320  # all that 8 tests have
+MIN_TESTS = 5  # fewer say almost nothing of the scatter
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BiasStatistics(Summarised):
-    """Intervals are 95 %. `dropped` maps the position (from 0) of each screened test to its bias.
+    """The statistics of a method's bias λ, measured over predicted capacity, from `bias_statistics`.
 
-    `correlation` is Pearson's, of bias with prediction, and `rank_correlation` Spearman's; `dependence_p`
-    tests the latter. All three are None when every prediction is the same.
+    The intervals and the p-value assume that the tests are independent.
 
-    `not_failed` marks the proof tests, whose `measured` and `bias` are only lower bounds.
+    Attributes
+    ----------
+    measured, predicted : ndarray
+        The capacities of the tests that were kept, in the unit given.
+    bias : ndarray
+        Measured over predicted, for each of them.
+    mean, std, cov : float
+        The mean, standard deviation and coefficient of variation of the bias.
+    mean_interval, std_interval, cov_interval : tuple of float
+        Their 95 % confidence intervals.
+    correlation, rank_correlation : float or None
+        Pearson's and Spearman's correlation of the bias with the prediction; None if every prediction is the same.
+    dependence_p : float or None
+        The two-sided p-value of the rank correlation. Below 0.05, the bias depends on the prediction.
+    dropped : dict of int to float
+        The position (from 0) and the bias of each test that was screened out.
+    not_failed : ndarray of bool
+        True for each proof test, whose `measured` and `bias` are only lower bounds.
+
+    Examples
+    --------
+    >>> found = gr.bias_statistics([820, 950, 1010, 1100, 1180, 1300], [900, 800, 1100, 1000, 1250, 1050], seed=1)
+    >>> print(f"mean {found.mean:.2f}, COV {found.cov:.2f}")
+    mean 1.05, COV 0.14
     """
 
     measured: Array
@@ -50,51 +72,116 @@ class BiasStatistics(Summarised):
     not_failed: Array = field(default_factory=lambda: np.zeros(0, dtype=bool))
 
     def __post_init__(self) -> None:
+        """Take every test as a failure if no flags were given."""
         if not self.not_failed.size:
             object.__setattr__(self, "not_failed", np.zeros(len(self.bias), dtype=bool))
 
     @property
     def lognormal(self) -> Lognormal:
-        """With this mean and COV."""
+        """The lognormal variable with this mean and COV."""
         with checks.generated_values():
             return Lognormal(self.mean, cov=self.cov)
 
     @property
     def absolute_errors(self) -> Array:
-        """Of the tests that failed."""
+        """The size of measured minus predicted, for the tests that failed."""
         return np.asarray(np.abs(self.measured - self.predicted)[~self.not_failed])
 
     def lognormal_draws(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
-        """Lognormal biases that could have produced these tests, as one variable with array parameters.
+        """Draw lognormal biases that could have produced these tests.
 
-        Calibrating it gives a φ for each, whose percentiles are a confidence interval on φ. The draws are
+        Calibrating them gives a φ for each, whose percentiles are a confidence interval on φ. The draws are
         generalised pivots of ln(bias), which keep their coverage on small samples where the bootstrap does not.
         With proof tests they come from the posterior, which is the same thing when there are none.
+
+        Parameters
+        ----------
+        size : int, default 2000
+            The number of draws.
+        seed : int, optional
+            Seed of the random numbers.
+
+        Returns
+        -------
+        Lognormal
+            One variable whose `mean` and `std` are arrays of that size.
+
+        Examples
+        --------
+        >>> found = gr.bias_statistics([0.8, 0.9, 1.0, 1.1, 1.3, 1.4], np.ones(6), seed=1)
+        >>> found.lognormal_draws(size=500, seed=1).mean.shape
+        (500,)
         """
         size = checks.count("size", size)
         if self.not_failed.any():
             return posterior_draws(self.bias, self.not_failed, self.lognormal, size, seed)
-        log_mean, variance = _log_pivots(self.bias, size, checks.random_generator(seed))
+        log_mean, variance = log_pivots(self.bias, size, checks.random_generator(seed))
         with checks.generated_values():
-            return Lognormal.from_log(log_mean, np.sqrt(np.minimum(variance, 500)))  # against overflow
+            return Lognormal.from_log(log_mean, np.sqrt(variance))
 
     def resampled_lognormals(self, *, size: int = 2000, seed: int | None = None) -> Lognormal:
-        """As `lognormal_draws`, with the mean and COV of bootstrap resamples: better for many tests of any shape."""
+        """Draw lognormals with the mean and COV of bootstrap resamples.
+
+        This suits many tests of any shape better than `lognormal_draws` does.
+
+        Parameters
+        ----------
+        size : int, default 2000
+            The number of resamples.
+        seed : int, optional
+            Seed of the random numbers.
+
+        Returns
+        -------
+        Lognormal
+            One variable whose `mean` and `std` are arrays of that size.
+
+        Raises
+        ------
+        InputError
+            If there are proof tests.
+
+        Examples
+        --------
+        >>> found = gr.bias_statistics([0.8, 0.9, 1.0, 1.1, 1.3, 1.4], np.ones(6), seed=1)
+        >>> found.resampled_lognormals(size=500, seed=1).mean.shape
+        (500,)
+        """
         if self.not_failed.any():
             raise InputError("Resampling would take the proof tests as failures; use lognormal_draws.")
         rng = checks.random_generator(seed)
         resamples = (rng.choice(self.bias, len(self.bias)) for _ in range(checks.count("size", size)))
-        mean, _, cov = np.array([_moments(resample) for resample in resamples]).T
+        mean, _, cov = np.array([moments(resample) for resample in resamples]).T
         with checks.generated_values():
             return Lognormal(mean, cov=np.maximum(cov, 1e-6))  # a resample may repeat one test throughout
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "measured") -> "Axes":
-        """Against the prediction: the "measured" value, or the "bias"."""
+        """Plot the tests against their predictions.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+        kind : {"measured", "bias"}, default "measured"
+            What the vertical axis shows.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> found = gr.bias_statistics([820, 950, 1010, 1100, 1180], [900, 800, 1100, 1000, 1250], seed=1)
+        >>> axes = found.plot(kind="bias")
+        """
         from georel.display.plots import plot_bias
 
         return plot_bias(self, kind, ax)
 
     def summary(self) -> tuple[str, dict[str, Any]]:
+        """Return the title and the rows that are printed."""
+        dropped = [f"test {position + 1} (bias {readable(bias, 3)})" for position, bias in self.dropped.items()]
         return f"Bias of {len(self.bias)} tests (95 % intervals)", {
             "proof tests among them": int(self.not_failed.sum()) or None,
             "mean": f"{readable(self.mean, 3)} ({readable(self.mean_interval, 3)})",
@@ -103,7 +190,7 @@ class BiasStatistics(Summarised):
             "mean absolute error": readable(self.absolute_errors.mean(), 3),
             "rank correlation with prediction": readable(self.rank_correlation, 2),
             "its p-value": readable(self.dependence_p, 2),
-            "screened out": ", ".join(f"test {i + 1} (bias {readable(b, 3)})" for i, b in self.dropped.items()),
+            "screened out": ", ".join(dropped),
         }
 
 
@@ -115,114 +202,171 @@ def bias_statistics(
     seed: int | None = None,
     not_failed: Any = None,
 ) -> BiasStatistics:
-    """`screen=2` drops, in one pass, the tests whose bias is over two standard deviations from the mean.
+    """Find the mean and scatter of a method's bias (its model factor): measured over predicted capacity.
 
-    Intervals are bias-corrected and accelerated bootstrap ones. Under 200 tests they are widened to take in
-    the exact ones for a lognormal bias, since resamples of a few tests scatter less than new tests would.
+    The intervals are bias-corrected and accelerated bootstrap ones. Under 200 tests they are widened to take in the
+    exact ones for a lognormal bias, since resamples of a few tests scatter less than new tests would. They assume
+    independent tests; for several tests from each site, see `site` in `calibrate_tests`.
 
-    `not_failed` is True for each proof test. If there are any, the statistics are those of a lognormal fitted by
-    censored maximum likelihood, and the correlations put each proof test at the median of what it may hide.
+    Parameters
+    ----------
+    measured, predicted : array_like
+        Five or more capacities above 0, both in one unit (kN or kPa). Pandas Series with the same labels are paired
+        by label, and anything else by position.
+    screen : float, optional
+        Drop, in one pass, the tests whose bias is more than this many standard deviations from the mean (1 to 10,
+        usually 2). A proof test is never dropped for being low. The default keeps every test.
+    seed : int, optional
+        Seed of the random numbers behind the intervals.
+    not_failed : array_like of bool, optional
+        True for each proof test. If there are any, the statistics are those of a lognormal fitted by censored maximum
+        likelihood, and the correlations put each proof test at the median of what it may hide.
+
+    Returns
+    -------
+    BiasStatistics
+        With `mean`, `std` and `cov`, their intervals, and `dependence_p`.
+
+    Raises
+    ------
+    InputError
+        If a value is missing or not above 0, the lengths differ, under five tests failed, or the bias is constant.
+
+    Examples
+    --------
+    >>> measured = [820, 950, 1010, 1100, 1180, 1300]
+    >>> predicted = [900, 800, 1100, 1000, 1250, 1050]
+    >>> found = gr.bias_statistics(measured, predicted, seed=1)
+    >>> print(f"{found.mean:.2f} ({found.mean_interval[0]:.1f} to {found.mean_interval[1]:.1f})")
+    1.05 (0.9 to 1.2)
     """
-    measured = checks.positive("measured", checks.sample("measured", measured, 5))
-    predicted = checks.positive("predicted", checks.sample("predicted", predicted, 5))
+    measured, predicted, not_failed = aligned(measured=measured, predicted=predicted, not_failed=not_failed)
+    return statistics_by_position(measured, predicted, not_failed, screen, seed)
+
+
+def statistics_by_position(
+    measured: Numbers, predicted: Numbers, not_failed: Any, screen: float | None, seed: int | None
+) -> BiasStatistics:
+    """Do the work of `bias_statistics`, on inputs whose rows are already paired."""
+    measured = checks.positive("measured", checks.sample("measured", measured, MIN_TESTS))
+    predicted = checks.positive("predicted", checks.sample("predicted", predicted, MIN_TESTS))
     if len(measured) != len(predicted):
         raise InputError(f"measured has {len(measured)} values but predicted has {len(predicted)}.")
     bias = measured / predicted
     proof = proof_flags(not_failed, len(bias))
-    kept = np.ones(len(bias), dtype=bool) if screen is None else _passes_screen(bias, proof, screen)
-    dropped = {int(index): float(bias[index]) for index in np.flatnonzero(~kept)}
-    measured, predicted, bias, proof = measured[kept], predicted[kept], bias[kept], proof[kept]
-    fitted = fit_censored(bias, proof) if proof.any() else None
-    if np.ptp(bias) <= 1e-12 * bias.max():
-        raise InputError(f"The bias is constant ({bias[0]:g}); are measured and predicted the same column?")
 
-    pearson = spearman = p = None
-    if np.ptp(predicted) > 0:
-        likely = bias if fitted is None else completed(bias, proof, fitted)
-        pearson, (spearman, p) = float(np.corrcoef(likely, predicted)[0, 1]), _rank_test(likely, predicted)
-    if fitted is None:
-        mean, std, cov = _moments(bias).tolist()
-        for_mean, for_std, for_cov = _intervals(bias, checks.random_generator(seed))
-    else:
+    # Screening
+    kept = _passes_screen(bias, proof, screen)
+    dropped = {int(position): float(bias[position]) for position in np.flatnonzero(~kept)}
+    measured = measured[kept]
+    predicted = predicted[kept]
+    bias = bias[kept]
+    proof = proof[kept]
+
+    # The moments and their intervals
+    if proof.any():
+        fitted = cast(Lognormal, fit_censored(bias, proof))
         mean, std, cov = fitted.mean, fitted.std, fitted.cov
-        drawn = posterior_draws(bias, proof, cast(Lognormal, fitted), RESAMPLES, seed)
-        ends = np.quantile([drawn.mean, drawn.std, drawn.cov], [0.025, 0.975], axis=1)
-        for_mean, for_std, for_cov = map(tuple, ends.T.tolist())
-    return BiasStatistics(
-        measured, predicted, bias, mean, std, cov, for_mean, for_std, for_cov, pearson, spearman, p, dropped, proof
-    )
-
-
-def _passes_screen(bias: Array, proof: Array, screen: float) -> Array:
-    """A proof test that stopped early says nothing against its pile, so it is never dropped for being low."""
-    fitted = fit_censored(bias, proof) if proof.any() else None
-    mean, std = (bias.mean(), bias.std(ddof=1)) if fitted is None else (fitted.mean, fitted.std)
-    return np.asarray(
-        np.where(proof, bias - mean, np.abs(bias - mean)) <= checks.between("screen", screen, 1, 10) * std
-    )
-
-
-def _moments(x: Array) -> Array:
-    mean, std = x.mean(axis=-1), x.std(axis=-1, ddof=1)
-    return np.array([mean, std, std / mean])
-
-
-def _rank_test(first: Array, second: Array) -> tuple[float, float]:
-    """Spearman's correlation and its two-sided p: exact up to 8 tests, and from random orderings up to 19."""
-    from scipy import stats
-
-    ranked, size = stats.spearmanr(first, second), len(first)
-    if size >= 20:
-        return float(ranked.statistic), float(ranked.pvalue)
-    x, y = (stats.rankdata(values) - (size + 1) / 2 for values in (first, second))
-    if size <= 8:
-        orders = np.array(list(permutations(x)))
+        drawn = posterior_draws(bias, proof, fitted, RESAMPLES, seed)
+        ends = np.quantile([drawn.mean, drawn.std, drawn.cov], ENDS, axis=1)
+        intervals = [(low, high) for low, high in ends.T.tolist()]
+        likely_bias = completed(bias, proof, fitted)
     else:
-        orders = np.vstack([x, np.random.default_rng(0).permuted(np.tile(x, (ORDERINGS, 1)), axis=1)])
-    return float(ranked.statistic), float(np.mean(np.abs(orders @ y) >= abs(x @ y) - 1e-9))
+        if np.ptp(bias) <= SAME_VALUE * bias.max():
+            raise InputError(f"The bias is constant ({bias[0]:g}); are measured and predicted the same column?")
+        mean, std, cov = moments(bias).tolist()
+        intervals = moment_intervals(bias, checks.random_generator(seed))
+        likely_bias = bias
+
+    # The trend with the prediction
+    correlation = rank_correlation = dependence_p = None
+    if np.ptp(predicted) > 0:
+        correlation = float(np.corrcoef(likely_bias, predicted)[0, 1])
+        rank_correlation, dependence_p = rank_test(likely_bias, predicted)
+
+    return BiasStatistics(
+        measured=measured,
+        predicted=predicted,
+        bias=bias,
+        mean=mean,
+        std=std,
+        cov=cov,
+        mean_interval=intervals[0],
+        std_interval=intervals[1],
+        cov_interval=intervals[2],
+        correlation=correlation,
+        rank_correlation=rank_correlation,
+        dependence_p=dependence_p,
+        dropped=dropped,
+        not_failed=proof,
+    )
 
 
-def _log_pivots(bias: Array, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Means and variances of ln(bias) that could have produced the tests."""
-    logs = np.log(bias)
-    variance = logs.var() * len(logs) / rng.chisquare(len(logs) - 1, size)
-    return logs.mean() + np.sqrt(variance / len(logs)) * rng.standard_normal(size), variance
-
-
-def _intervals(bias: Array, rng: np.random.Generator) -> list[tuple[float, float]]:
-    """Of the mean, the std and the COV."""
-    resampled = _bootstrap_intervals(bias, rng)
-    if len(bias) >= FEW_TESTS:
-        return resampled
-    log_mean, variance = _log_pivots(bias, 5 * RESAMPLES, rng)
-    variance = np.minimum(variance, 500)  # against overflow, far beyond the ends that are used
-    mean, cov = np.exp(log_mean + variance / 2), np.sqrt(np.expm1(variance))
-    exact = np.quantile([mean, mean * cov, cov], [0.025, 0.975], axis=1).T.tolist()
-    return [(min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(resampled, exact, strict=True)]
-
-
-def _bootstrap_intervals(bias: Array, rng: np.random.Generator) -> list[tuple[float, float]]:
-    resampled = np.hstack([_moments(rng.choice(bias, (100, len(bias)))) for _ in range(RESAMPLES // 100)])
-    z, cov = (bias - bias.mean()) / bias.std(), bias.std() / bias.mean()
-    influences = (z, (z**2 - 1) / 2, (z**2 - 1) / 2 - cov * z)  # of one test on the mean, std and COV
-    intervals = []
-    for estimate, values, influence in zip(_moments(bias), resampled, influences, strict=True):
-        shift = special.ndtri(np.clip(np.mean(values < estimate), 0.01, 0.99))
-        acceleration = np.sum(influence**3) / (6 * max(np.sum(influence**2), 1e-12) ** 1.5)
-        ends = shift + special.ndtri([0.025, 0.975])
-        low, high = np.quantile(values, special.ndtr(shift + ends / (1 - acceleration * ends)))
-        intervals.append((float(low), float(high)))
-    return intervals
+def _passes_screen(bias: Array, proof: Array, screen: float | None) -> Array:
+    if screen is None:
+        return np.ones(len(bias), dtype=bool)
+    if proof.any():
+        fitted = fit_censored(bias, proof)
+        departure = bias - fitted.mean
+        std = fitted.std
+    else:
+        departure = bias - bias.mean()
+        std = bias.std(ddof=1)
+    # A proof test that stopped early says nothing against its pile, so it is never dropped for being low.
+    distance = np.where(proof, departure, np.abs(departure))
+    return np.asarray(distance <= checks.between("screen", screen, 1, 10) * std)
 
 
 def total_cov(*covs: Numbers) -> Numbers:
-    """√(ΣV²): the first-order COV of a product of independent factors (Bong, Kim and Kim 2019, equation 5)."""
-    return checks.plain(np.sqrt(sum(checks.plausible_cov("cov", checks.non_negative("cov", v)) ** 2 for v in covs)))
+    """Combine the COVs of independent factors into the COV of their product, to first order: √(ΣV²).
+
+    This is equation 5 of Bong, Kim and Kim (2019). It is a little low for large COVs; `total_bias` simulates.
+
+    Parameters
+    ----------
+    *covs : float or array_like
+        The COV of each factor, as a fraction (usually 0.05 to 0.5). Arrays broadcast, and pandas Series with the
+        same labels are paired by label.
+
+    Returns
+    -------
+    float or ndarray
+        The COV of the product.
+
+    Raises
+    ------
+    InputError
+        If a COV is negative or missing.
+
+    Examples
+    --------
+    >>> round(gr.total_cov(0.3, 0.4), 2)
+    0.5
+    """
+    named = {f"COV {number}": cov for number, cov in enumerate(covs, start=1)}
+    checked = [checks.plausible_cov("cov", checks.non_negative("cov", cov)) for cov in aligned(**named)]
+    return checks.plain(np.sqrt(sum(cov**2 for cov in checked)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TotalBias(Summarised):
-    """A simulated product of factors. `log_mean` and `log_std` are μ and σ of its logarithm."""
+    """A simulated product of bias factors, from `total_bias`.
+
+    Attributes
+    ----------
+    values : ndarray
+        The simulated products.
+    mean, cov : float
+        Their mean and coefficient of variation.
+    log_mean, log_std : float
+        The mean μ and standard deviation σ of their logarithm.
+
+    Examples
+    --------
+    >>> total = gr.total_bias([gr.Lognormal(1.1, cov=0.2), 0.9], seed=1)
+    >>> round(total.mean, 2)
+    0.99
+    """
 
     values: Array
     mean: float
@@ -232,21 +376,51 @@ class TotalBias(Summarised):
 
     @property
     def lognormal(self) -> Lognormal:
+        """The lognormal variable with this `log_mean` and `log_std`."""
         return Lognormal.from_log(self.log_mean, self.log_std)
 
     def summary(self) -> tuple[str, dict[str, Any]]:
+        """Return the title and the rows that are printed."""
         return "Total bias", {"mean": self.mean, "COV": self.cov, "μ of ln": self.log_mean, "σ of ln": self.log_std}
 
 
 def total_bias(
     factors: Sequence[RandomVariable | float], *, samples: int = 100_000, seed: int | None = None
 ) -> TotalBias:
-    """Simulate the product of independent bias factors."""
-    rng, values = checks.random_generator(seed), np.ones(checks.count("samples", samples, 2))
+    """Simulate the product of independent bias factors, such as those of the model, the soil and the construction.
+
+    Parameters
+    ----------
+    factors : sequence of RandomVariable or float
+        Each factor (no unit, usually near 1). None may take a value of 0 or less.
+    samples : int, default 100_000
+        The number of products to simulate.
+    seed : int, optional
+        Seed of the random numbers.
+
+    Returns
+    -------
+    TotalBias
+        With `mean`, `cov` and `lognormal`.
+
+    Raises
+    ------
+    InputError
+        If a factor takes a value that is not above 0, as a normal with a large COV does.
+
+    Examples
+    --------
+    >>> total = gr.total_bias([gr.Lognormal(1.1, cov=0.2), gr.Lognormal(1.0, cov=0.1)], seed=1)
+    >>> print(f"mean {total.mean:.2f}, COV {total.cov:.2f}")
+    mean 1.10, COV 0.22
+    """
+    rng = checks.random_generator(seed)
+    values = np.ones(checks.count("samples", samples, 2))
     for factor in factors:
-        u = rng.standard_normal(len(values))
+        u = rng.standard_normal(len(values))  # also for a constant, so that the other factors keep their draws
         drawn = factor.from_normal(u) if isinstance(factor, RandomVariable) else checks.finite("factor", factor)
         checks.require(f"The factor {factor}", drawn, drawn > 0, "positive (use a lognormal, or .truncated(0))")
         values *= drawn
-    mean, _, cov = _moments(values).tolist()
-    return TotalBias(values, mean, cov, float(np.log(values).mean()), float(np.log(values).std(ddof=1)))
+    mean, _, cov = moments(values).tolist()
+    logs = np.log(values)
+    return TotalBias(values, mean, cov, float(logs.mean()), float(logs.std(ddof=1)))
