@@ -1,7 +1,16 @@
+import numpy as np
 import pytest
+from scipy import stats
 
+import georel as gr
 from notebook_cells import run_notebook
-from notebook_checks import check_every_parameter_matters, check_panels, check_random_run, check_solutions, check_text
+from notebook_checks import (
+    check_every_parameter_reaches_the_answer,
+    check_panels,
+    check_random_run,
+    check_solutions,
+    check_text,
+)
 
 RANGES = {
     "load": (200.0, 3000.0),
@@ -15,25 +24,80 @@ RANGES = {
 }
 
 
-def test_exercises_and_panels():
-    notebook = run_notebook("00")
+@pytest.fixture(scope="module")
+def notebook():
+    return run_notebook("00")
+
+
+def check_by_hand_against_the_package(notebook):
+    assert notebook["lognormals"]["By hand"] == pytest.approx(notebook["lognormals"]["georel"])
+    assert notebook["mapped"]["R by the map (kN)"] == pytest.approx(notebook["mapped"]["R by georel"])
+    assert notebook["mapped"]["R by exp(μ + σu)"] == pytest.approx(notebook["mapped"]["R by georel"])
+    fewest, most = stats.binom(notebook["count"], notebook["pf_poor"]).interval(0.9999)
+    assert fewest <= notebook["failures"] <= most
+    assert notebook["by_fosm"][0] == pytest.approx(notebook["beta_if_normal"], abs=1e-4)
+    last = notebook["steps"][-1]
+    assert last["β"] == pytest.approx(notebook["result"].beta, abs=1e-4)
+    assert [last["u of R"], last["u of Q"]] == pytest.approx(notebook["result"].u, abs=2e-3)
+    assert notebook["by_form"] == pytest.approx([notebook["beta_poor"]] * 3, abs=1e-4)
+
+
+def test_exercises_and_panels(notebook):
     check_text(notebook)
-    check_solutions("00", notebook)
+    check_solutions("00", dict(notebook))
     check_panels(notebook)
 
 
+def test_by_hand_at_the_defaults(notebook):
+    check_by_hand_against_the_package(notebook)
+    scatter = np.hypot(0.25, 0.15)
+    assert notebook["by_fosm"] == pytest.approx([1000 / np.hypot(500, 150), 0.5 / scatter, np.log(2) / scatter], 1e-4)
+
+
+def test_cutting_the_resistances_cov_pays_below_the_loads_too(notebook):
+    assert notebook["trial_betas"][:5] == pytest.approx([2.34, 2.76, 3.29, 3.90, 4.47], abs=0.005)
+    for safety_factor in 1.0, 1.2, 5.0:
+        for load_cov in 0.02, 0.15, 0.8:
+            footings = [notebook["footing"](safety_factor, cov, load_cov) for cov in np.linspace(0.6, 0.01, 30)]
+            assert np.all(np.diff([notebook["exact_beta"](footing) for footing in footings]) > 0)
+
+
+def test_what_the_solutions_say(notebook):
+    assert gr.pf_from_beta(notebook["answer_4"]()) / notebook["pf_good"] == pytest.approx(7.75, abs=0.25)
+    soil = {"cohesion": 0, "friction_angle": gr.Normal(34, cov=0.08).sample(20_000, seed=1), "unit_weight": 18}
+    assert stats.variation(gr.bearing_capacity("vesic", width=2, length=2, depth=1, **soil)) == pytest.approx(0.4, 0.1)
+
+
 def test_the_sentences_follow_the_parameters():
-    text = run_notebook("00", good_site_cov=0.3, poor_site_cov=0.1, load_cov=0.2)["_text"]
-    assert "The footing on the good site is" in text and "from knowing the load" in text
-    assert "good_site_cov = 0.3 (default 0.1)" in text
+    changed = run_notebook("00", good_site_cov=0.3, poor_site_cov=0.1, load_cov=0.2, load=1500.0)
+    answer = changed["run"].listed[0]
+    assert answer.startswith("With your values, the site called good is the more uncertain")
+    assert "The footing on the good site is" in answer
+    assert "as much to gain from knowing the load" in changed["_text"]
+    assert "does not depend on load, which you changed" in changed["_text"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("parameters", "opening"),
+    [
+        ({"poor_site_cov": 2.5}, "Check poor_site_cov = 2.5 first"),
+        ({"safety_factor": 0.6, "samples": 1}, "These footings have no margin"),
+        ({"safety_factor": 50.0}, "With the same safety factor of 50, the chance of failure is less than 1 in a"),
+    ],
+)
+def test_a_caution_comes_before_the_answer_and_far_values_run(parameters, opening):
+    changed = run_notebook("00", **parameters)
+    check_text(changed)
+    assert changed["run"].listed[0].startswith(opening)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_random_parameters(seed):
-    check_random_run("00", RANGES, seed)
+    check_by_hand_against_the_package(check_random_run("00", RANGES, seed))
 
 
 @pytest.mark.slow
-def test_every_parameter_changes_something_shown():
-    check_every_parameter_matters("00")
+def test_every_parameter_reaches_the_answer():
+    check_every_parameter_reaches_the_answer("00", {"samples": 2000})
