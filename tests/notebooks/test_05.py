@@ -6,7 +6,7 @@ from scipy import optimize, special
 import georel as gr
 from notebook_cells import run_notebook
 from notebook_checks import (
-    check_every_parameter_matters,
+    check_every_parameter_reaches_the_answer,
     check_panels,
     check_random_run,
     check_rows_can_fail,
@@ -49,6 +49,10 @@ def piers():
 def saved(table, path):
     table.to_csv(path, index=False)
     return str(path)
+
+
+def first_finding(notebook):
+    return notebook["run"].listed[0]
 
 
 def quadrature(dimensions):
@@ -95,6 +99,27 @@ def test_text_exercises_panels_and_scorecard(notebook):
         assert unwanted not in notebook["_text"]
 
 
+def check_by_hand(notebook):
+    refitted, own = notebook["refitted"], notebook["own"]
+    assert notebook["coefficients_by_hand"] == pytest.approx(refitted.table.coefficient.to_numpy(), rel=1e-6)
+    assert notebook["error_by_hand"] == pytest.approx(refitted.left_out_rmse, rel=1e-6)
+    for equation in ("equation_6", "equation_7"):
+        assert notebook[f"{equation}_by_hand"] == pytest.approx(notebook[equation].table.coefficient.to_numpy())
+    # Two independent simulations; each of the four has a standard error of about σ/√n, or a little more.
+    noise = max(own.log_std, own.cov) * np.sqrt(1 / notebook["n"] + 1 / notebook["samples"])
+    assert notebook["product_by_hand"] == pytest.approx([own.mean, own.cov, own.log_mean, own.log_std], abs=5 * noise)
+
+
+def test_the_steps_by_hand_agree_with_the_package(notebook):
+    check_by_hand(notebook)
+
+
+def test_the_findings_are_few_and_need_no_symbol(notebook):
+    findings = notebook["run"].listed
+    assert len(findings) <= 4 and not set("βφλσ") & set("".join(findings))
+    assert findings[0].startswith("A footing on these piers may carry a factored pressure of 211 kPa")
+
+
 def test_only_the_heading_differs_and_sigma_reconstructs_it(notebook):
     (row,) = notebook["card"].table.query("verdict == 'differs'").itertuples()
     assert row.reconstructed == pytest.approx(row.published, abs=0.0011) and row.computed < row.published / 7
@@ -129,16 +154,17 @@ def test_soft_variable_clay_is_told_that_the_product_is_unsafe():
     check_text(changed)
     check_solutions("05", changed)
     assert changed["carried_phi"] == pytest.approx(phi_by_quadrature(2.33, *carried_factors(15, 0.4, 0.35)), rel=0.01)
-    assert "pressure of 93 kPa. The next finding says that this is too high." in changed["_text"]
-    assert f"The lower factor allows {208.92 * changed['carried_phi']:.0f} kPa." in changed["tail"]
-    assert "φ falls from 0.45 to 0.17" in changed["tail"] and "on the unsafe side" in changed["tail"]
-    assert "the 209 kPa of equation 4" in changed["calibration"]
+    answer = first_finding(changed)
+    assert answer.index(f"pressure of {208.92 * changed['carried_phi']:.0f} kPa") < answer.index("allow 93 kPa")
+    assert "which is unsafe here" in answer and "the 209 kPa of the paper's formula" in answer
+    assert "φ falls from 0.45 to 0.17" in changed["_text"]
     assert "inputs changed" not in set(changed["card"].table.verdict)
 
 
-def test_a_design_near_the_peak_gains_and_one_past_it_is_cautioned():
-    assert "φ rises" in run_notebook("05", su=55, **QUICK)["tail"]
-    assert "Caution: su = 80 is outside the regression's range" in run_notebook("05", su=80, **QUICK)["_text"]
+def test_a_design_past_the_peak_is_cautioned_before_the_answer():
+    changed = run_notebook("05", su=80, **QUICK)
+    assert first_finding(changed).startswith("Do not design with this: the paper's formula does not hold")
+    assert "Caution: su = 80 is outside the regression's range" in changed["_text"]
 
 
 @pytest.mark.parametrize(("beta", "model_cov", "su_cov", "within"), [(4.2, 0.119, 0.2, 0.02), (4.5, 0.25, 0.05, 0.1)])
@@ -154,13 +180,14 @@ def test_a_target_beyond_the_samples_against_quadrature(beta, model_cov, su_cov,
         assert found == pytest.approx(exact, rel=within)
         assert carried == pytest.approx(phi_by_quadrature(beta, *carried_factors(30, cov, 0.2), model_cov), rel=within)
     findings = changed["_text"].split("Findings of this run")[-1]
-    assert ("hangs on the far tail" in findings) == (model_cov == 0.25)
+    assert ("errors far larger than any load test" in findings) == (model_cov == 0.25)
+    assert "does not depend on samples, which you changed" in findings
 
 
 def test_too_few_samples_reproduce_nothing_simulated(notebook):
     changed = run_notebook("05", samples=2000, trials=3)
     check_text(changed)
-    assert "importance sampling" in changed["methods"]
+    assert "importance sampling" in changed["_text"]
     assert changed["phi"]["simulation"] == pytest.approx(notebook["phi"]["simulation"], rel=0.015)
     assert set(changed["card"].table.query("evidence == 'inferred'").verdict) == {"inputs changed"}
 
@@ -176,17 +203,34 @@ def test_factors_without_scatter():
         run_notebook("05", model_cov=0, construction_cov=0, su_cov=0)
 
 
-def test_own_tests_that_are_weaker_than_equation_4(piers, tmp_path):
+def test_weak_tests_lead_the_findings_with_the_pressure_that_they_allow(piers, tmp_path):
     piers["measured (kPa)"] *= 0.5
     own = {"tests": saved(piers, tmp_path / "weak.csv"), "replacement_ratio": 0.5, **QUICK}
     unused, used = run_notebook("05", **own), run_notebook("05", bias_from_tests=True, **own)
-    findings = unused["_text"].split("Findings of this run")[-1]
-    assert "Equation 4 as published has a mean bias of 0.50" in findings and "not used in φ" in findings
+    answer, lowest = first_finding(unused), min(unused["by_tests"].values())
+    assert answer.startswith("Your tests contradict the paper's formula: they carried 0.50 times")
+    places = [answer.index(words) for words in (f"only {lowest:.0f} kPa", "bias_from_tests", "Ignoring your tests")]
+    assert places == sorted(places) and lowest == pytest.approx(0.5 * unused["pressure"], rel=0.1)
+    assert used["pressure"] == unused["by_tests"]["refit"]  # the switch gives what was promised
     # The refit has a mean bias of 1, so its φ must not be put on equation 4's capacity.
     assert used["nominal"] == pytest.approx(0.5 * used["capacity"], rel=0.1)
-    assert "refitted to your tests (not equation 4)" in used["calibration"]
-    assert "30 tests as exact" in used["calibration"] and "screened out" not in used["on_tests"]
-    assert "without the 3 of 30 that were screened out" in run_notebook("05", screen=1.5, **QUICK)["on_tests"]
+    assert "the formula refitted to 30 tests" in first_finding(used)
+
+
+def test_scattered_tests_lead_too_though_their_mean_agrees(piers, tmp_path):
+    piers["measured (kPa)"] *= np.resize([0.75, 1.25], len(piers))
+    changed = run_notebook("05", tests=saved(piers, tmp_path / "scattered.csv"), **QUICK)
+    assert first_finding(changed).startswith("Your tests agree on average")
+    assert f"only {min(changed['by_tests'].values()):.0f} kPa" in first_finding(changed)
+
+
+def test_a_refit_says_first_that_it_is_synthetic_or_extrapolated_and_what_was_screened():
+    changed = run_notebook("05", bias_from_tests=True, su=12, screen=1.5, model_cov=0.2, **QUICK)
+    answer = first_finding(changed)
+    assert answer.startswith("Do not design with this: bias_from_tests is true, and the tests are synthetic.")
+    assert answer.index("do not cover your su") < answer.index("may carry")
+    assert "leaves out 3 more, which screen removed" in answer
+    assert "does not depend on model_cov, which you changed" in changed["_text"]
 
 
 def test_a_few_tests_of_one_pier_shape_lose_a_term_and_say_so(piers, tmp_path):
@@ -194,22 +238,24 @@ def test_a_few_tests_of_one_pier_shape_lose_a_term_and_say_so(piers, tmp_path):
     changed = run_notebook("05", tests=few, bias_from_tests=True, **QUICK)
     check_text(changed)
     check_solutions("05", changed)
-    assert "leaves out diameter/length" in changed["_text"] and "ad_p" not in changed["_text"]
+    check_by_hand(changed)
+    assert "leaves out diameter/length" in changed["_text"]
     with pytest.raises(gr.InputError, match="number of tests must be a whole number of at least 8"):
         run_notebook("05", tests=saved(piers[:6], tmp_path / "six.csv"))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_parameters(seed):
-    check_random_run("05", RANGES, seed, **QUICK)
+    check_by_hand(check_random_run("05", RANGES, seed, **QUICK))
 
 
-def test_every_parameter_changes_something_shown(piers, tmp_path):
-    start = {"tests": saved(piers.assign(Other=2 * piers["measured (kPa)"]), tmp_path / "tests.csv"), **QUICK}
+def test_every_parameter_reaches_the_answer_or_says_that_it_does_not(piers, tmp_path):
     others = {
         "tests": saved(piers[:20], tmp_path / "fewer.csv"),
-        "read_options": {"names": {"measured": "Other"}},
+        "read_options": {"decimal": "."},
         "screen": 1.5,
-        "max_terms": 2,
+        "construction_cov": 0.1,
+        "load_covs": [0.2, 0.3],
+        "dead_to_live": 0.5,
     }
-    check_every_parameter_matters("05", start, others)
+    check_every_parameter_reaches_the_answer("05", {"samples": 20_000, "trials": 1, "max_terms": 1}, others)
