@@ -7,7 +7,7 @@ import georel as gr
 from georel.display.output import OUTPUT_VARIABLE
 from notebook_cells import run_notebook
 from notebook_checks import (
-    check_every_parameter_matters,
+    check_every_parameter_reaches_the_answer,
     check_panels,
     check_random_run,
     check_rows_can_fail,
@@ -16,7 +16,9 @@ from notebook_checks import (
 )
 
 CORRECTED = gr.data_path("published/kim_park_lee_kwak_2013/corrected_tables.csv")
-HEADLINE = "48 of its 108 factors miss their target β by 0.20 to 0.43 (by FORM)"
+SYNTHETIC_CPT = str(gr.data_path("examples/synthetic_cpt.csv"))
+QC_HEADING = pd.read_csv(SYNTHETIC_CPT).columns[1]
+WARNING = "Do not design with 48 of the paper's 108 factors"
 RANGES = {
     "dead_factor": (1.0, 1.5),
     "live_factor": (1.3, 2.0),
@@ -59,8 +61,20 @@ def notebook(saved):
 def rerun(**parameters):
     notebook = run_notebook("02", **{"samples": 50_000} | parameters)
     check_text(notebook)
-    assert HEADLINE in notebook["_text"]
+    assert WARNING in notebook["_text"]
     return notebook
+
+
+def first_finding(notebook):
+    return notebook["run"].listed[0]
+
+
+def check_by_hand(notebook):
+    assert notebook["phi_by_hand"] == pytest.approx(notebook["design"].phi, abs=4e-4)
+    assert notebook["phi_by_equation_7"] == pytest.approx(notebook["design"].phi, abs=5e-4)
+    model = notebook["case_resistances"], notebook["case_loads"]
+    assert notebook["form_at"](1.0).beta == pytest.approx(gr.achieved_beta(*model, 1.0), abs=1e-3)
+    assert "ordinary case" not in notebook["_text"]
 
 
 def test_text_exercises_and_scorecard(notebook):
@@ -68,8 +82,37 @@ def test_text_exercises_and_scorecard(notebook):
     check_solutions("02", notebook)
     check_rows_can_fail(notebook)
     assert "Caution" not in notebook["_text"]
-    first_finding = notebook["_text"].split("Findings of this run\n")[1].splitlines()[0]
-    assert HEADLINE in first_finding and "consistent with" in first_finding
+    assert "these 48 factors miss their target β by 0.20 to 0.43 (by FORM)" in notebook["_text"]
+
+
+def test_the_findings_need_no_symbol(notebook):
+    factor, paper, pile, check = notebook["run"].listed[:4]
+    assert "multiply the calculated capacity by 0.73" in factor and "safety factor of 1.85" in factor
+    assert WARNING in paper and "1.9 to 4.5 times" in paper and "consistent with" in paper
+    assert not set("βφ") & set(factor + paper + pile + check)
+
+
+def test_the_steps_by_hand_give_the_packages_factor(notebook):
+    check_by_hand(notebook)
+
+
+def test_the_default_pile_has_a_length_by_both_formats(notebook, saved):
+    assert list(pd.read_csv(saved / "pile.csv")["length (m)"]) == [17, 26]
+    lrfd, asd = notebook["size_piles"](750.0, 0.6, 3.0, 3.0)  # the released default
+    assert (lrfd.length, asd.enough) == (20.75, False)
+
+
+def test_the_six_safe_side_cases_follow_from_a_shaft_bias_of_1_02(notebook):
+    printed, inferred, six = notebook["printed"], notebook["lower_shaft"], notebook["safer"]
+    separate_program = [1.533, 1.607, 1.739, 1.718, 1.842, 2.042]
+    assert sorted(inferred.safety_factor[six]) == pytest.approx(sorted(separate_program), abs=6e-4)
+    assert list(inferred.safety_factor[six].round(2)) == list(printed.safety_factor[six])
+    assert list(np.floor(100 * inferred.phi[six]) / 100) == list(printed.phi[six])
+    others_in_clay = (printed.soil == "clay") & ~six & ~notebook["suspect"]
+    assert (abs(inferred.safety_factor - printed.safety_factor)[others_in_clay] > 0.005).all()
+
+    rows = notebook["card"].table.query("source == 'Table 5' and verdict == 'differs'")
+    assert len(rows) == 11 and (abs(rows.reconstructed - rows.published) <= rows.tolerance).all()
 
 
 def test_the_reconstruction_meets_the_48_printed_cases_that_the_stated_model_misses(notebook):
@@ -77,7 +120,7 @@ def test_the_reconstruction_meets_the_48_printed_cases_that_the_stated_model_mis
     for prefix, missed in {"φ:": [], "FS:": [1.97]}.items():
         rows = card[card.quantity.str.startswith(prefix)]
         differing = rows[(rows.verdict == "differs") & (rows.source != "Table 5")]
-        assert (len(rows), len(differing), rows.reconstructed.count()) == (108, 48, 48)
+        assert (len(rows), len(differing), differing.reconstructed.count()) == (108, 48, 48)
         assert (
             list(differing.published[abs(differing.reconstructed - differing.published) > differing.tolerance])
             == missed
@@ -99,13 +142,12 @@ def test_the_fixed_prose_on_the_papers_case_holds(notebook):
     assert (implied_phi - printed.phi).between(0, 0.01).mean() > 0.85
 
 
-def test_each_tolerance_is_the_rounding_of_the_result_and_of_table_4(notebook, monkeypatch):
+def test_each_tolerance_is_the_rounding_of_the_result_and_of_table_4(notebook):
     stated, paper, effect = notebook["stated"], notebook["paper"], 0
     for name, half_digit in {"clay_biases": 5e-4, "clay_covs": 5e-4, "sand_biases": 5e-3, "sand_covs": 5e-4}.items():
         for step in half_digit * np.eye(2):
-            with monkeypatch.context() as patch:
-                patch.setitem(paper, name, paper[name] + step)
-                effect += abs(notebook["paper_tables"](notebook["as_stated"]).safety_factor / stated.safety_factor - 1)
+            nudged = notebook["calibrate_tables"](paper | {name: paper[name] + step})
+            effect += abs(nudged.safety_factor / stated.safety_factor - 1)
     card = notebook["card"].table
     for prefix, rounding, values in [("φ:", 0.01, stated.phi), ("FS:", 0.005, stated.safety_factor)]:
         tolerances = card.tolerance[card.quantity.str.startswith(prefix)]
@@ -143,11 +185,11 @@ def test_saved_tables_begin_with_their_released_columns(notebook, saved):
         assert "|".join(pd.read_csv(saved / f"{name}.csv").columns).startswith(columns)
 
 
-def test_a_panels_beta_agrees_with_the_exact_search(notebook):
-    model = notebook["resistances"]("clay", 1), notebook["loads"]("under 200 m", 0.25)
-    for factor in (1.2, 2.0, 3.0):
-        ((words, _),) = notebook["reliabilities"](*model, [factor])
-        assert float(words.removeprefix("β = ")) == pytest.approx(gr.achieved_beta(*model, 1.35 / factor), abs=0.01)
+def test_a_piles_beta_agrees_with_the_exact_search(notebook):
+    for pile in (notebook["lrfd"], notebook["asd"]):
+        parts = notebook["four_parts"](pile.length, pile.capacity)
+        exact = gr.achieved_beta(parts, notebook["case_loads"], 1.35 / pile.safety_factor)
+        assert pile.beta == pytest.approx(exact, abs=0.01)
 
 
 @pytest.mark.slow
@@ -156,26 +198,29 @@ def test_panels(notebook):
 
 
 @pytest.mark.slow
-def test_a_plugged_toe_gives_the_released_piles_and_a_caution():
-    notebook = rerun(toe="plugged")
-    assert [pile["length (m)"] for pile in notebook["sized"]] == [17, 27.25]
-    assert "- Caution: toe='plugged' may overstate the base" in notebook["_text"]
+def test_a_forced_plug_gives_the_released_piles_after_a_caution():
+    notebook = rerun(toe="plugged", dead_load=750.0, soil="sand")
+    assert [notebook["lrfd"].length, notebook["asd"].length] == [17, 27.25]
+    assert first_finding(notebook).startswith("The pile may be too short")
+    assert "The first finding does not depend on soil, which you changed" in notebook["_text"]
+    check_by_hand(notebook)
 
 
 @pytest.mark.slow
-def test_a_load_that_no_pile_carries():
-    text = rerun(diameter=1.0, dead_load=3000, target_beta=3.5)["_text"]
-    assert "3,750 kN: by LRFD no length is enough" in text and "by a safety factor of 3 no length is enough" in text
-    assert "The longest pile that the ground data cover, 28.25 m, has a safety factor of 1." in text
-    assert "must be" not in text and "diameter = 1.0 (default 0.6)" in text
+def test_a_load_that_no_pile_carries_and_too_few_samples():
+    notebook = rerun(diameter=1.0, dead_load=3000, target_beta=3.5)
+    answer = first_finding(notebook)
+    assert "3,750 kN" in answer and answer.count("no length is enough") == 2 and "must be" not in answer
+    assert "The longest pile that the ground data cover, 28.25 m, has a safety factor of 1." in answer
+    assert notebook["summary"]["φ by simulation"] is None and notebook["summary"]["φ by FORM"] < 0.7
+    assert "50,000 samples hold too few failures" in notebook["_text"] and "about 430,000" in notebook["_text"]
 
 
 @pytest.mark.slow
-def test_the_findings_pass_on_the_doubts_about_a_pile():
-    text = rerun(dead_load=150.0, cpt=str(gr.data_path("examples/synthetic_cpt.csv")))["_text"]
-    findings = text.split("Findings of this run")[1]
-    assert "some piles longer than 7.5 m fail" in findings and "within 1.5 diameters of another layer" in findings
-    assert "The layers are taken from the parameters" in findings
+def test_the_cautions_about_a_pile_come_before_its_length():
+    cautions, answer = first_finding(rerun(dead_load=150.0, cpt=SYNTHETIC_CPT)).split("A 0.6 m pile in your ground")
+    assert "Some piles longer than 7.5 m fail" in cautions and "within 1.5 diameters of another layer" in cautions
+    assert cautions.startswith("The layers are taken from the parameters") and "7.5 m long" in answer
 
 
 @pytest.mark.slow
@@ -185,19 +230,22 @@ def test_a_lighter_live_load_changes_section_3_and_not_the_papers_case():
     safer = (cells.beta_of_published > cells.target_beta + 0.1).sum()
     assert f"0 fall further short, and {safer} are safer than that" in notebook["_text"] and safer > 0
     assert (notebook["card"].table.verdict == "inputs changed").sum() == 2 * 72
-    assert list(notebook["corrected"].phi) == list(pd.read_csv(CORRECTED).phi)
+    assert list(notebook["stated"].phi.round(3)) == list(pd.read_csv(CORRECTED).phi)
+    assert "does not depend on live_biases, which you changed. Only the entry for your span" in notebook["_text"]
 
 
 @pytest.mark.slow
-def test_too_few_samples_leave_a_blank_and_a_note():
-    notebook = rerun(target_beta=3.5, samples=50_000)
-    assert notebook["summary"]["φ by simulation"] is None and notebook["summary"]["φ by FORM"] < 0.7
-    assert "50,000 samples hold too few failures" in notebook["_text"] and "about 430,000" in notebook["_text"]
+def test_values_beyond_the_by_hand_steps_and_the_scale_of_beta_do_not_stop_the_run():
+    notebook = rerun(soil="sand", sand_biases=[2.5, 2.5], sand_covs=[0.01, 0.01], dead_cov=0.02)
+    assert "it is left blank" in notebook["_text"] and notebook["design"].phi > 2
+    assert notebook["_text"].count("This cell takes the ordinary case") >= 2
 
 
 @pytest.mark.slow
-def test_a_printed_design_beyond_the_scale_of_beta_is_left_blank():
-    assert "it is left blank" in rerun(sand_covs=[0.01, 0.01], dead_cov=0.02)["_text"]
+def test_a_factor_that_simulation_finds_too_high_is_preceded_by_the_lower_one():
+    scatter = {"clay_covs": [0.03, 0.03], "dead_cov": 0.4, "live_covs": [0.8, 0.1, 0.08]}
+    notebook = rerun(**scatter, live_ratio=0.15, samples=200_000)
+    assert f"too high: use {notebook['by_simulation'].phi:.2f} instead. For a driven pile" in first_finding(notebook)
 
 
 @pytest.mark.parametrize("name, value", [("clay_covs", [0.4, -0.1]), ("layer_soils", ["peat", "sand"]), ("toe", "h")])
@@ -209,14 +257,12 @@ def test_a_bad_parameter_is_refused_by_name(name, value):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_random_parameters(seed):
-    check_random_run("02", RANGES, seed, samples=50_000)
+    check_by_hand(check_random_run("02", RANGES, seed, samples=50_000))
 
 
 @pytest.mark.slow
-def test_every_parameter_changes_something_shown(tmp_path):
-    sounding = pd.read_csv(gr.data_path("examples/synthetic_cpt.csv"))
-    sounding.assign(Other=2 * sounding.iloc[:, 1]).drop(range(100, 120)).to_csv(tmp_path / "cpt.csv", index=False)
-    start = {"samples": 50_000, "cpt": str(tmp_path / "cpt.csv"), "cpt_gaps": "interpolate"}
-    others = {"cpt": "", "cpt_options": {"names": {"qc": "Other"}}, "cpt_gaps": "zero", "toe": "closed"}
-    others |= {"soil": "sand", "span": "200-300 m", "layer_soils": ["sand", "sand"]}
-    check_every_parameter_matters("02", start, others)
+def test_every_parameter_reaches_the_answer_or_is_said_not_to():
+    others = {"soil": "sand", "span": "200-300 m", "dead_cov": 0.2, "live_covs": [0.5, 0.1, 0.08]}
+    others |= {"cpt": SYNTHETIC_CPT, "cpt_options": {"names": {"qc": QC_HEADING}}, "cpt_gaps": "zero", "toe": "closed"}
+    others |= {"layer_soils": ["sand", "sand"]}
+    check_every_parameter_reaches_the_answer("02", {"samples": 20_000}, others)

@@ -1,5 +1,4 @@
 import json
-import shutil
 import subprocess
 import sys
 
@@ -7,9 +6,18 @@ import pandas as pd
 import pytest
 
 from georel.runner.cli import main
-from notebook_cells import NOTEBOOKS, ROOT
+from notebook_cells import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
+
+# Run in a notebook's first cell, this makes the package raise every load factor by 1 % without a word.
+FAULT = """
+import georel
+right_init = georel.Load.__init__
+def wrong_init(self, bias, *, factor=1.0, share=1.0):
+    right_init(self, bias, factor=1.01 * factor, share=share)
+georel.Load.__init__ = wrong_init
+"""
 
 
 def test_changed_parameters_change_the_results_as_they_should(tmp_path):
@@ -28,16 +36,11 @@ def test_changed_parameters_change_the_results_as_they_should(tmp_path):
 
 
 def test_validation_fails_when_the_package_changes_a_load_factor(tmp_path):
-    package = tmp_path / "toolkit/georel"
-    shutil.copytree(ROOT / "toolkit/georel", package)
-    for bundled in ("data", "notebooks"):
-        shutil.copytree(ROOT / bundled, package / bundled)
-    source = package / "reliability/design_equation.py"
-    source.write_text(source.read_text("utf-8").replace("sum(factor * term", "sum(1.01 * factor * term"), "utf-8")
     notebook = json.loads(NOTEBOOKS["02"].read_text(encoding="utf-8"))
     first_code = next(cell for cell in notebook["cells"] if cell["cell_type"] == "code")
-    first_code["source"].insert(0, f"import sys; sys.path.insert(0, {str(package.parent)!r})\n")
+    first_code["source"].insert(0, FAULT)
     (tmp_path / "copy.ipynb").write_text(json.dumps(notebook))
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-x", "copy.ipynb"]
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "--maxfail=2", "copy.ipynb"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
-    assert done.returncode == 1 and "0.7293" in done.stdout and "0.7366" in done.stdout
+    assert done.returncode == 1
+    assert "The package gives 0.729" in done.stdout and "The package gives 0.737" in done.stdout
