@@ -129,6 +129,8 @@ def check_every_parameter_reaches_the_answer(number, start=None, others=None):
         first = next(i for i, cell in enumerate(cells) if re.search(rf"\b{name}\b", cell.source))
         namespace.clear()
         namespace.update(before[first] | {name: value})
+        if "run" in namespace:  # the old one would rightly ask for Run All
+            run_cell(nbformat.v4.new_code_cell(f"run = Run({number!r}, globals())"), namespace)
         for cell in cells[first:]:
             run_cell(cell, namespace)
         return namespace["run"].listed[0] != answer

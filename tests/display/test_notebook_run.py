@@ -74,3 +74,20 @@ def test_an_exercise_says_right_too_high_or_too_low():
 def test_an_untouched_starter_computes_nothing(shown):
     Exercise(lambda: 1 / 0, "").check(...)
     assert shown[0][0]["text/plain"].startswith("Not answered yet")
+
+
+def test_a_whole_result_as_an_answer_gets_advice(shown):
+    result = gr.form(gr.Problem(lambda x: 2 - x, {"x": gr.Normal(0, std=1)}))
+    Exercise(lambda: 2, "").check(result)
+    assert "whole FormResult" in shown[0][0]["text/plain"] and ".beta" in shown[0][0]["text/plain"]
+
+
+def test_the_findings_say_when_a_changed_parameter_does_not_reach_the_answer(shown):
+    this_run = Run("03", {"width": 3.5})
+    this_run.findings("Safe.", not_in_answer={"width": "Switch it on.", "rows": "Unchanged, so not named."})
+    assert this_run.listed == ["Safe.", "The first finding does not depend on width, which you changed. Switch it on."]
+
+
+def test_a_name_that_is_no_notebook_is_explained(shown):
+    with pytest.raises(gr.InputError, match="'08' cannot be found"):
+        Run("08", {})

@@ -40,7 +40,7 @@ def test_an_input_that_an_older_notebook_lacks_is_not_required():
 
 
 @pytest.fixture
-def published(tmp_path, monkeypatch):
+def published(tmp_path):
     (tmp_path / "inputs.json").write_text('{"load": 1, "width": 2, "samples": 1000}')
     (tmp_path / "table_3.csv").write_text("case,mean\nfirst,4\n")
     (tmp_path / "scorecard.csv").write_text(
@@ -50,7 +50,7 @@ def published(tmp_path, monkeypatch):
         ",Table 3,table_3.csv,,,,,,,,No tests.\n",
         encoding="utf-8",
     )
-    monkeypatch.setattr("georel.display.scorecard.data_path", lambda name: tmp_path / name.split("/")[-1])
+    return tmp_path
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def published(tmp_path, monkeypatch):
     ],
 )
 def test_published_rows_come_from_data(published, changes, verdicts):
-    card = Scorecard("paper", changes)
+    card = Scorecard(published, changes)
     card.compare({"pf": 0.011, "phi": 0.7}, reconstructed={"phi": 0.801})
     assert list(card.table.verdict) == verdicts and list(card.table.evidence) == ["stated", "inferred", ""]
     assert list(card.table.reconstructed.notna()) == [verdict == "differs" for verdict in verdicts]
@@ -72,4 +72,4 @@ def test_published_rows_come_from_data(published, changes, verdicts):
 
 def test_a_published_row_cannot_be_left_out(published):
     with pytest.raises(gr.InputError, match="phi"):
-        Scorecard("paper", {}).compare({"pf": 0.011})
+        Scorecard(published, {}).compare({"pf": 0.011})

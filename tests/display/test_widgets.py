@@ -56,3 +56,16 @@ def test_kept_axes_look_like_freshly_drawn_ones():
         fresh.set_layout_engine("none")
         fresh.axes[0].set_position(kept.axes[0].get_position())
         assert abs(pixels(image) - pixels(png(fresh))).max() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("value", "choices", "shown"),
+    [
+        (2e-8, (1e-8, 5e-8, 5e-10), "2e-08"),
+        (3e-6, (0, 1, 0.1), "3e-06"),
+        (0.25, (0, 1, 0.1), "0.25"),
+        (9, (0, 20, 1), "9"),
+    ],
+)
+def test_a_slider_shows_its_value(value, choices, shown):
+    assert format(value, Slider("pf", value, choices).widget().readout_format) == shown

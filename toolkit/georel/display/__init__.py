@@ -1,11 +1,28 @@
-"""What notebooks show: figures, tables, sliders and the scorecard. Only this package imports matplotlib."""
+"""What notebooks show: findings, figures, tables, sliders and the scorecard.
+
+==================================  ========================================================================
+File                                Job
+==================================  ========================================================================
+notebook_run                        `opening` and `Run`: the parameters, the cautions and the findings
+own_notebook, defaults              Which notebook is running, and its parameters' defaults
+stale_cells                         Which cells still hold results from old values of the parameters
+output, words                       Sentences and tables; numbers in words
+style, widgets, redraw              Figures; sliders and file upload; quick redrawing
+scorecard, published                A paper's numbers beside ours; the files that hold them
+exercises                           The check of a student's answer
+sketches, grid_sketch, pier_sketch  Foundations in section and in plan
+plots, constructions,               The figures behind the results' `plot` methods
+correlogram, learning_plot
+==================================  ========================================================================
+"""
 
 from georel.display.exercises import Exercise
 from georel.display.grid_sketch import draw_grid
 from georel.display.notebook_run import Run, opening
 from georel.display.output import save_table, say, show_table
 from georel.display.pier_sketch import draw_pier_plan, draw_pier_section
-from georel.display.scorecard import Scorecard, published_inputs, published_table
+from georel.display.published import published_inputs, published_table
+from georel.display.scorecard import Scorecard
 from georel.display.sketches import draw_arrow, draw_footing, draw_ground, draw_pile
 from georel.display.style import COLOURS, MARKERS, as_text, figure, show
 from georel.display.widgets import Slider, sliders, upload
@@ -22,6 +39,8 @@ __all__ = [
     "Scorecard",
     "Slider",
     "as_text",
+    "compared",
+    "counted",
     "draw_arrow",
     "draw_footing",
     "draw_grid",
@@ -30,7 +49,11 @@ __all__ = [
     "draw_pier_section",
     "draw_pile",
     "figure",
+    "listed",
+    "odds",
+    "odds_of_beta",
     "opening",
+    "percent",
     "published_inputs",
     "published_table",
     "save_table",
@@ -39,10 +62,4 @@ __all__ = [
     "show_table",
     "sliders",
     "upload",
-    "compared",
-    "counted",
-    "listed",
-    "odds",
-    "odds_of_beta",
-    "percent",
 ]

@@ -12,6 +12,7 @@ from georel.summary import readable
 
 
 def plot_construction(ultimate: Ultimate, ax: Axes | None = None) -> Axes:
+    """Draw the test, the criterion's lines and the ultimate load that they give."""
     if ultimate.construction is None:
         raise InputError(f"This {ultimate.criterion} result was not read from a test, so there is nothing to draw.")
     test, view = ultimate.construction.test, ultimate.construction.view

@@ -9,6 +9,7 @@ from georel.fitting.fluctuation import Fluctuation
 
 
 def plot_correlogram(fit: Fluctuation, ax: Axes | None = None) -> Axes:
+    """Draw the correlation between readings against their distance apart, with the fitted curve."""
     axes: Axes = _axes(ax)
     spacing = np.median(np.diff(fit.depth))
     reach = min(max(3 * fit.scale, 6 * spacing), np.ptp(fit.depth) / 2)

@@ -1,5 +1,6 @@
 """Sentences and tables in a notebook. Whatever they contain stays text, in HTML and in CSV."""
 
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -10,14 +11,29 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from georel import portable
 from georel.errors import InputError
 from georel.summary import NO_MATHS, readable
 
 OUTPUT_VARIABLE = "GEOREL_OUTPUT"  # `georel run` sets it to the folder that tables are saved in
+STARTS_A_FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
+NEGATIVE_NUMBER = re.compile(r"-[\d.]+(e[-+]\d+)?")
 
 
 def say(*sentences: str) -> None:
-    """Show a paragraph."""
+    """Show a paragraph in a notebook. It stays text, whatever it contains.
+
+    Parameters
+    ----------
+    *sentences : str
+        They are joined with spaces. Empty ones are left out, so a sentence can depend on a condition.
+
+    Examples
+    --------
+    >>> from georel.display import say
+    >>> say("β is 3.1.", "")  # doctest: +ELLIPSIS
+    {'text/plain': 'β is 3.1.', ...
+    """
     if text := " ".join(sentence for sentence in sentences if sentence):
         display({"text/plain": text, "text/html": f'<p class="{NO_MATHS}">{escape(text)}</p>'}, raw=True)
 
@@ -25,23 +41,48 @@ def say(*sentences: str) -> None:
 def show_table(
     table: Any, name: str | None = None, *, digits: int = 3, labels: Mapping[str, str] | None = None, folded: str = ""
 ) -> None:
-    """Show every row of a table (or list of dicts). Under `georel run`, a named one is saved as `name`.csv.
+    """Show every row of a table in a notebook, and save it if it has a name.
 
-    `labels` gives columns other headings on screen only. With `folded`, the table opens from a line of that text.
+    Parameters
+    ----------
+    table : pandas.DataFrame or list of dict
+        The table. An index that has a name, or is not whole numbers, is shown as a column.
+    name : str, optional
+        Under ``georel run`` the table is saved as ``name.csv``, with ten significant digits. A sweep plots the tables
+        called "summary" and "design".
+    digits : int, default 3
+        Significant digits on the screen.
+    labels : dict of str to str, optional
+        Other headings for some columns, on the screen only.
+    folded : str, optional
+        If given, the table is folded away behind a line of this text.
+
+    Examples
+    --------
+    >>> from georel.display import show_table
+    >>> show_table([{"method": "FORM", "β": 2.6912}], "summary")  # doctest: +ELLIPSIS
+    {'text/plain': 'method,β...FORM,2.69...
     """
     table = flattened(table)
     if name:
         save_table(table, name)
-    cells = table.astype(object).map(lambda value: "" if _missing(value) else readable(value, digits))
+    cells = readable_cells(table, digits)
     cells = cells.rename(columns=dict(labels or {}))
-    text, html = cells.to_csv(index=False, lineterminator="\n"), table_html(cells)
+    text = cells.to_csv(index=False, lineterminator="\n")
+    html = table_html(cells)
     if folded:
-        text, html = f"<folded table: {folded}>", f"<details><summary>{escape(folded)}</summary>{html}</details>"
+        text = f"<folded table: {folded}>"
+        html = f"<details><summary>{escape(folded)}</summary>{html}</details>"
     display({"text/plain": text, "text/html": html}, raw=True)
 
 
+def readable_cells(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """Turn each cell into text, with numbers to so many significant digits and missing values blank."""
+    return table.astype(object).map(lambda value: "" if _missing(value) else readable(value, digits))
+
+
 def flattened(table: Any) -> pd.DataFrame:
-    """A DataFrame whose index, if it says anything, has become columns."""
+    """Return a DataFrame whose index, if it says anything, has become columns."""
     table = pd.DataFrame(table)
     if any(table.index.names):
         return table.reset_index()
@@ -49,6 +90,8 @@ def flattened(table: Any) -> pd.DataFrame:
 
 
 def table_html(cells: pd.DataFrame) -> str:
+    """Return a table as HTML, in which every cell stays text."""
+
     def row(values: Any, tag: str) -> str:
         return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(str(v))}</{tag}>' for v in values) + "</tr>\n"
 
@@ -57,31 +100,51 @@ def table_html(cells: pd.DataFrame) -> str:
 
 
 def save_table(table: pd.DataFrame, name: str) -> None:
-    """Under `georel run`, write the table as `name`.csv; otherwise do nothing."""
+    """Save a table among the results of ``georel run``, without showing it. In JupyterLab it does nothing.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Its index is not saved. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    name : str
+        The file is ``name.csv``. Only letters, digits, - and _ are allowed.
+
+    Raises
+    ------
+    InputError
+        If the name is not plain.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from georel.display import save_table
+    >>> save_table(pd.DataFrame({"width": [2.4]}), "design")
+    """
     if not re.fullmatch(r"\w[\w-]*", name):
         raise InputError(f"A table's name may hold only letters, digits, - and _, got {name!r}.")
+    if portable.WINDOWS and portable.is_device_name(name):
+        raise InputError(f"Windows keeps the name {name!r} for a device. Give the table another name.")
     if folder := os.environ.get(OUTPUT_VARIABLE):
         write_csv(table, Path(folder) / f"{name}.csv")
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """UTF-8, with the mark that Excel needs when there is more than ASCII."""
+    """Write a table in UTF-8, with the mark that Excel needs when there is more than ASCII."""
     safe = table.astype(object).map(_inert).rename(columns=_inert)
     text = safe.to_csv(index=False, lineterminator="\n")
     path.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig", newline="")
 
 
 def _inert(value: Any) -> Any:
-    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if _missing(value):
+        return None
     if isinstance(value, float):
-        return None if _missing(value) else f"{value:.10g}"
-    risky = (
-        isinstance(value, str)
-        and re.match(r"\s*[-=+@]|[\t\r]", value)
-        and not re.fullmatch(r"-[\d.]+(e[-+]\d+)?", value)
-    )
-    return f"'{value}" if risky else value
+        return f"{value:.10g}"
+    if isinstance(value, str) and STARTS_A_FORMULA.match(value) and not NEGATIVE_NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value
 
 
 def _missing(value: Any) -> bool:
-    return value is None or value is pd.NA or (isinstance(value, float) and value != value)
+    return value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value))

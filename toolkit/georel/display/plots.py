@@ -10,7 +10,7 @@ from scipy import special
 
 from georel import checks
 from georel.checks import Array
-from georel.display.style import COLOURS, DASHES, MARKERS, as_text, figure
+from georel.display.style import COLOURS, DASHES, MARKERS, as_text, styled_axes
 from georel.fitting.bias import BiasStatistics
 from georel.fitting.likelihood import FITTED_FAMILIES
 from georel.fitting.resistance_factor import LoadTestCalibration
@@ -23,11 +23,11 @@ def _axes(ax: Axes | None) -> Any:
         return ax
     import matplotlib.pyplot as plt  # without axes of the caller's, behave as any plotting call does
 
-    figure()
-    return plt.subplots(figsize=(6, 3.4), layout="constrained")[1]
+    return styled_axes(plt.figure(figsize=(6, 3.4), layout="constrained"))
 
 
 def plot_fits(sample: Array, fits: Mapping[str, RandomVariable], kind: str, ax: Axes | None = None) -> Axes:
+    """Draw a sample beside its fitted distributions."""
     checks.one_of("kind", kind, ("histogram", "pp", "qq", "paper"))
     axes: Axes = _axes(ax)
     x = np.sort(sample)
@@ -58,6 +58,7 @@ def plot_fits(sample: Array, fits: Mapping[str, RandomVariable], kind: str, ax: 
 
 
 def plot_bias(statistics: BiasStatistics, kind: str, ax: Axes | None = None) -> Axes:
+    """Draw the measured capacities, or their biases, against the predicted ones."""
     checks.one_of("kind", kind, ("measured", "bias"))
     axes: Axes = _axes(ax)
     ends = np.array([statistics.predicted.min(), statistics.predicted.max()])
@@ -81,6 +82,7 @@ def plot_bias(statistics: BiasStatistics, kind: str, ax: Axes | None = None) -> 
 
 
 def plot_calibration(result: LoadTestCalibration, kind: str, ax: Axes | None = None) -> Axes:
+    """Draw the load tests behind a resistance factor, and the design line that it gives."""
     checks.one_of("kind", kind, ("measured", "bias", "paper"))
     if kind == "paper":
         return _plot_lognormal_paper(result, _axes(ax))
@@ -94,7 +96,7 @@ def plot_calibration(result: LoadTestCalibration, kind: str, ax: Axes | None = N
 
 
 def _plot_lognormal_paper(result: LoadTestCalibration, axes: Axes) -> Axes:
-    """Failures stand at the middle of their Kaplan-Meier steps; proof tests have no rank, and line the top."""
+    """Put failures at the middle of their Kaplan-Meier steps. Proof tests have no rank, and line the top."""
     order = np.lexsort((result.statistics.not_failed, result.statistics.bias))
     bias, proof = result.statistics.bias[order], result.statistics.not_failed[order]
     surviving = np.cumprod([1, *(1 - ~proof / np.arange(len(bias), 0, -1))])
@@ -120,6 +122,7 @@ def _plot_lognormal_paper(result: LoadTestCalibration, axes: Axes) -> Axes:
 
 
 def plot_load_test(test: LoadTest, ax: Axes | None = None) -> Axes:
+    """Draw a test's readings and its loading envelope, with settlement downwards."""
     axes: Axes = _axes(ax)
     load, settlement = test.envelope
     axes.plot(test.load, 1000 * test.settlement, ".-", color="0.75", linewidth=0.8, label="readings")

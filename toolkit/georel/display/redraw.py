@@ -19,6 +19,8 @@ ROOM = 0.09  # inches to spare beside each plot, for the longer tick labels of l
 
 
 class Redrawer:
+    """Renders the successive figures of one panel, reusing what they have in common."""
+
     def __init__(self) -> None:
         self._idle = Figure()
         self._canvas = FigureCanvasAgg(self._idle)  # one canvas, because it remembers the sizes of texts
@@ -26,6 +28,7 @@ class Redrawer:
         self._axis_pictures: dict[Any, tuple[int, int, Array]] = {}
 
     def png(self, fig: Figure) -> bytes:
+        """Render a figure as a PNG image."""
         self._canvas.figure = fig
         fig.set_canvas(self._canvas)
         if not any(ax.get_label() == "<colorbar>" for ax in fig.axes):  # only a fresh layout can place one
@@ -62,7 +65,7 @@ class Redrawer:
 
 
 def _picture(axis: Any, like: Any) -> tuple[int, int, Array]:
-    """The axis alone on a clear sheet, cropped: its left, its bottom and its pixels."""
+    """Draw the axis alone on a clear sheet, and crop it. Return its left, its bottom and its pixels."""
     sheet = RendererAgg(like.width, like.height, like.dpi)
     type(axis).draw(axis, sheet)
     pixels = np.asarray(sheet.buffer_rgba())[::-1]

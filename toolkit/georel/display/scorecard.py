@@ -1,6 +1,5 @@
 """A paper's published numbers beside ours, each with a verdict."""
 
-import json
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,8 +9,10 @@ import pandas as pd
 
 from georel import checks
 from georel.display.output import save_table, say, show_table
+from georel.display.published import Paper, read_published
+from georel.display.published import published_inputs as published_inputs
+from georel.display.published import published_table as published_table
 from georel.errors import GeorelError, InputError
-from georel.files.bundled import data_path
 
 VERDICTS = ("reproduced", "differs", "no data", "inputs changed")
 EVIDENCE = {
@@ -22,58 +23,117 @@ EVIDENCE = {
 COLUMNS = ["source", "quantity", "published", "computed", "tolerance", "verdict", "note", "evidence", "reconstructed"]
 SAMPLING = {"seed", "samples"}
 
-
-def published_table(paper: str, table: int) -> pd.DataFrame:
-    """A table as the paper prints it."""
-    return pd.read_csv(data_path(f"published/{paper}/table_{table}.csv"))
-
-
-def published_inputs(paper: str) -> dict[str, Any]:
-    """The values of a notebook's parameters in the paper's own case."""
-    return dict(json.loads(data_path(f"published/{paper}/inputs.json").read_text(encoding="utf-8")))
+# The columns of a paper's scorecard.csv.
+NEEDED_IN_FILE = ("key", "source", "quantity", "published", "tolerance")
+OPTIONAL_IN_FILE = ("reason", "evidence", "uses", "fewest_samples", "assumes", "why", "optional")
+ROUNDING_ALLOWANCE = 1 + 1e-9  # so that a value exactly at its tolerance passes, however the floats round
 
 
 def verdict_counts(verdicts: Iterable[str]) -> str:
+    """Count each verdict, as in "3 reproduced, 1 differs"."""
     listed = list(verdicts)
     return ", ".join(f"{listed.count(verdict)} {verdict}" for verdict in VERDICTS if verdict in listed)
 
 
 class Scorecard:
-    """`parameters` (a notebook's `globals()`) are compared with the paper's, in its inputs.json."""
+    """A paper's published numbers beside the notebook's, each with a verdict.
 
-    def __init__(self, paper: str, parameters: Mapping[str, Any]) -> None:
-        self._paper, self._inputs = paper, published_inputs(paper)
+    The verdict is "reproduced" within the tolerance and "differs" outside it. It is "inputs changed" if the number
+    depends on a parameter that is not at the paper's value, and "no data" if the paper does not give the inputs.
+
+    Parameters
+    ----------
+    paper : str or path
+        The name of one of georel's papers, or a folder of your own, such as "published", that holds ``inputs.json``
+        and ``scorecard.csv``. A folder is looked for beside the notebook, and then in the working directory.
+    parameters : dict
+        The notebook's ``globals()``, to be compared with ``inputs.json``.
+
+    Raises
+    ------
+    InputError
+        If the folder or its ``inputs.json`` is missing.
+
+    Examples
+    --------
+    >>> from georel.display import Scorecard
+    >>> card = Scorecard("kim_park_lee_kwak_2013", {"dead_factor": 1.4})
+    >>> card.add("An example", "β", published=3.0, computed=3.004, tolerance=0.005)
+    >>> card.add("An example", "φ", published=0.55, computed=0.62, tolerance=0.005, uses=["dead_factor"])
+    >>> card.sentence
+    '2 published numbers: 1 reproduced, 1 inputs changed.'
+    """
+
+    def __init__(self, paper: Paper, parameters: Mapping[str, Any]) -> None:
+        self._paper = paper
+        self._inputs = published_inputs(paper)
         self._changed = [name for name, value in self._inputs.items() if parameters.get(name, value) != value]
         self._samples = parameters.get("samples", math.inf)
         self._rows: list[dict[str, Any]] = []
 
     def compare(self, computed: Mapping[str, Any], *, reconstructed: Mapping[str, float] | None = None) -> None:
-        """Score every row of the paper's scorecard.csv, given our value for each row's key."""
-        rows = pd.read_csv(data_path(f"published/{self._paper}/scorecard.csv"), dtype=str, keep_default_na=False)
-        if "optional" in rows:  # rows added since a release, which users' copies of its notebook do not compute
-            rows = rows[(rows.optional == "") | rows.key.isin(list(computed))]
-        reconstructed, keys = reconstructed or {}, set(rows.key) - {""}
+        """Score every row of the paper's ``scorecard.csv``.
+
+        Parameters
+        ----------
+        computed : dict of str to float
+            Our value for each row's key. A claim's value is True or False.
+        reconstructed : dict of str to float, optional
+            For a row that differs for a known cause, the value found by doing what the authors appear to have done.
+
+        Raises
+        ------
+        InputError
+            If the keys are not those of the file, or the file cannot be read.
+        """
+        reconstructed = reconstructed or {}
+        rows = self._rows_in_file()
+        # An optional row was added after a release, so users' copies of that release's notebook do not compute it.
+        rows = rows[(rows.optional == "") | rows.key.isin(list(computed))]
+
+        keys = set(rows.key) - {""}
         if unmatched := (keys ^ set(computed)) | (set(reconstructed) - keys):
             raise InputError(f"These keys are not both published and computed: {', '.join(sorted(unmatched))}.")
+
         for row in rows.itertuples():
             if row.key:
-                self.add(
-                    row.source, row.quantity, float(row.published), computed[row.key], float(row.tolerance),
-                    uses=self._parameters_in(row.uses), why=row.why, assumes=row.assumes, evidence=row.evidence,
-                    sampled=bool(row.fewest_samples), fewest_samples=float(row.fewest_samples or 0),
-                    reconstructed=reconstructed.get(row.key), reason=row.reason,
-                )  # fmt: skip
+                self._add_row_of_file(row, computed[row.key], reconstructed.get(row.key))
             elif row.published:
-                self.no_data(row.source, row.quantity, float(row.published), row.why)
+                self.no_data(row.source, row.quantity, _number(row, "published"), row.why)
             else:
-                table = pd.read_csv(data_path(f"published/{self._paper}/{row.quantity}"))
-                self.no_data_table(row.source, table, row.why)
+                self.no_data_table(row.source, read_published(self._paper, row.quantity), row.why)
+
+    def _rows_in_file(self) -> pd.DataFrame:
+        rows = read_published(self._paper, "scorecard.csv", as_text=True).fillna("")
+        rows = rows.map(str.strip).rename(columns=lambda heading: heading.strip().lower())
+        if missing := [name for name in NEEDED_IN_FILE if name not in rows]:
+            raise InputError(f"scorecard.csv needs the column(s) {', '.join(missing)}; it has {', '.join(rows)}.")
+        rows = rows[(rows != "").any(axis="columns")]
+        return rows.assign(**{name: "" for name in OPTIONAL_IN_FILE if name not in rows})
+
+    def _add_row_of_file(self, row: Any, computed: float, reconstructed: float | None) -> None:
+        self.add(
+            row.source,
+            row.quantity,
+            _number(row, "published"),
+            computed,
+            _number(row, "tolerance"),
+            uses=self._parameters_in(row.uses),
+            why=row.why,
+            assumes=row.assumes,
+            sampled=bool(row.fewest_samples),
+            evidence=row.evidence,
+            reconstructed=reconstructed,
+            reason=row.reason,
+            fewest_samples=_number(row, "fewest_samples") if row.fewest_samples else 0,
+        )
 
     def _parameters_in(self, uses: str) -> list[str]:
-        """Names between spaces; * is all of the paper's inputs, and -name takes one away."""
+        """Return the names between spaces; * is all of the paper's inputs, and -name takes one away."""
         words = uses.split()
-        everything = [name for name in self._inputs if name not in SAMPLING and f"-{name}" not in words]
-        return everything if "*" in words else words
+        if "*" not in words:
+            return words
+        return [name for name in self._inputs if name not in SAMPLING and f"-{name}" not in words]
 
     def add(
         self,
@@ -92,41 +152,131 @@ class Scorecard:
         reason: str = "",
         fewest_samples: float = 0,
     ) -> None:
-        """Compare one number. `uses` names the parameters it depends on; `why` explains a known difference.
+        """Compare one number, without a row in ``scorecard.csv``.
 
-        `assumes` notes a reading that the paper does not spell out, and `reason` is that of the tolerance.
-        A `sampled` number may miss by chance once the seed or the number of samples is the user's, and tells
-        nothing with fewer than `fewest_samples`, or once its tolerance has grown as large as itself.
+        Parameters
+        ----------
+        source : str
+            Where the paper prints it, such as "Table 5".
+        quantity : str
+            What it is.
+        published, computed : float
+            The paper's value and ours, in the same unit.
+        tolerance : float
+            The largest difference that counts as agreement. Take it from the paper's rounding or sampling error.
+        uses : list of str, optional
+            The parameters that it depends on.
+        why : str, optional
+            The explanation, if it differs. `show` refuses a difference that has none.
+        assumes : str, optional
+            What we had to assume, because the paper does not spell it out.
+        sampled : bool, default False
+            Whether it comes from sampling, and so may miss by chance with another seed or number of samples.
+        evidence : {"", "stated", "inferred", "arithmetic"}
+            Whether our value rests on the paper's stated inputs, on an inferred one, or only on its printed results.
+        reconstructed : float, optional
+            The value found by doing what the authors appear to have done.
+        reason : str, optional
+            The reason for the tolerance.
+        fewest_samples : float, default 0
+            With fewer samples than this, the comparison tells nothing.
         """
         uses = list(uses)
         for name in uses:
             checks.one_of("A parameter in uses", name, self._inputs)
         checks.one_of("evidence", evidence, ["", *EVIDENCE])
-        swamped = sampled and "samples" in self._changed and tolerance >= abs(published) > 0
-        if changed := [name for name in uses if name in self._changed]:
-            verdict, note = "inputs changed", f"Not the paper's: {', '.join(changed)}."
-        elif swamped or self._samples < fewest_samples:
-            verdict, note = "inputs changed", "Too few samples to tell."
-        elif abs(float(computed) - published) <= tolerance * (1 + 1e-9):
-            verdict, note = "reproduced", assumes
+
+        changed = [name for name in uses if name in self._changed]
+        swamped_by_sampling_error = sampled and "samples" in self._changed and tolerance >= abs(published) > 0
+        if changed:
+            verdict = "inputs changed"
+            note = f"Not the paper's: {', '.join(changed)}."
+        elif swamped_by_sampling_error or self._samples < fewest_samples:
+            verdict = "inputs changed"
+            note = "Too few samples to tell."
+        elif abs(float(computed) - published) <= tolerance * ROUNDING_ALLOWANCE:
+            verdict = "reproduced"
+            note = assumes
         elif not why and sampled and SAMPLING & set(self._changed):
-            verdict, note = "differs", "Outside the sampling tolerance with this seed and number of samples."
+            verdict = "differs"
+            note = "Outside the sampling tolerance with this seed and number of samples."
         else:
-            verdict, note = "differs", why
+            verdict = "differs"
+            note = why
+
         numbers = {"published": float(published), "computed": float(computed), "tolerance": float(tolerance)}
         if verdict == "differs" and reconstructed is not None:
             numbers["reconstructed"] = float(reconstructed)
         self._append(source, quantity, verdict, note, evidence=evidence, reason=reason, **numbers)
 
-    def claim(self, source: str, claim: str, holds: Any, **options: Any) -> None:
-        """Check a statement in the text; it is recorded as 1 where it holds and 0 where it does not."""
-        self.add(source, f"{claim} (1 = true)", 1, bool(np.all(holds)), 0, **options)
+    def claim(
+        self,
+        source: str,
+        claim: str,
+        holds: Any,
+        *,
+        uses: Iterable[str] = (),
+        why: str = "",
+        assumes: str = "",
+        sampled: bool = False,
+        evidence: str = "",
+        reconstructed: float | None = None,
+        reason: str = "",
+        fewest_samples: float = 0,
+    ) -> None:
+        """Check a statement in the paper's text. It is recorded as 1 where it holds, and 0 where it does not.
+
+        Parameters
+        ----------
+        source : str
+            Where the paper says it.
+        claim : str
+            The statement.
+        holds : bool or array of bool
+            Whether it holds in our results. Every item of an array must be true.
+        uses, why, assumes, sampled, evidence, reconstructed, reason, fewest_samples
+            As in `add`.
+        """
+        self.add(
+            source,
+            f"{claim} (1 = true)",
+            published=1,
+            computed=bool(np.all(holds)),
+            tolerance=0,
+            uses=uses,
+            why=why,
+            assumes=assumes,
+            sampled=sampled,
+            evidence=evidence,
+            reconstructed=reconstructed,
+            reason=reason,
+            fewest_samples=fewest_samples,
+        )
 
     def no_data(self, source: str, quantity: str, published: float, why: str) -> None:
+        """Record a published number that cannot be checked.
+
+        Parameters
+        ----------
+        source, quantity, published
+            As in `add`.
+        why : str
+            What the paper does not give.
+        """
         self._append(source, quantity, "no data", why, published=float(published), evidence="", reason="")
 
     def no_data_table(self, source: str, table: pd.DataFrame, why: str) -> None:
-        """Every number in a table whose first column names its rows."""
+        """Record that no number in a published table can be checked.
+
+        Parameters
+        ----------
+        source : str
+            The table's name in the paper.
+        table : pandas.DataFrame
+            Its numbers, after a first column that names the rows.
+        why : str
+            What the paper does not give.
+        """
         for label, row in table.set_index(table.columns[0]).iterrows():
             for column, value in row.dropna().items():
                 self.no_data(source, f"{label}: {column}", value, why)
@@ -136,11 +286,12 @@ class Scorecard:
 
     @property
     def table(self) -> pd.DataFrame:
+        """Every row so far, with its verdict."""
         return pd.DataFrame(self._rows, columns=COLUMNS)
 
     @property
     def sentence(self) -> str:
-        """The counts of each verdict, and how strong the agreement is."""
+        """The count of each verdict, and how strong the agreement is."""
         table = self.table
         evidence = list(table.evidence[table.verdict == "reproduced"])
         kinds = [f"{evidence.count(kind)} {words}" for kind, words in EVIDENCE.items() if kind in evidence]
@@ -148,25 +299,27 @@ class Scorecard:
         return f"{len(table)} published numbers: {verdict_counts(table.verdict)}.{strength}"
 
     def show(self, *, rows: int = 30) -> None:
-        """Counts by source, the first difference of each kind (up to `rows`), and the folded full table.
+        """Show the counts by source, the first difference of each kind, and the full table, folded.
 
-        An unexplained difference is an error.
+        Under ``georel run`` the full table is also saved as ``scorecard.csv``.
+
+        Parameters
+        ----------
+        rows : int, default 30
+            The most kinds of difference to show.
+
+        Raises
+        ------
+        GeorelError
+            If a number differs with no explanation.
         """
         save_table(self.table, "scorecard")
         table = _without_noise(pd.DataFrame(self._rows, columns=[*COLUMNS, "reason"]))
         differences = table[table.verdict == "differs"]
-        if len(unexplained := differences[differences.note == ""]):
-            first = unexplained.iloc[0]
-            raise GeorelError(
-                f"{len(unexplained)} number(s) differ from the paper with no explanation. The first is {first.source}, "
-                f"{first.quantity}: published {first.published:g}, computed {first.computed:.4g}."
-            )
+        _refuse_unexplained(differences)
+
         say(self.sentence)
-        graded = (table.verdict == "reproduced") & (table.evidence != "")
-        grades = table.verdict.mask(graded, "reproduced: " + table.evidence)
-        counts = pd.crosstab(table.source, grades).loc[table.source.unique()]
-        order = [*(f"reproduced: {kind}" for kind in EVIDENCE), *VERDICTS]
-        show_table(counts[[grade for grade in order if grade in counts]])
+        show_table(_counts_by_source(table))
         if len(differences):
             kinds = differences.assign(rows=differences.note.map(differences.note.value_counts()))
             kinds = kinds.drop_duplicates("note").head(rows)
@@ -176,11 +329,40 @@ class Scorecard:
         show_table(table, digits=6, labels={"reason": "reason for the tolerance"}, folded=f"All {len(table)} rows")
 
 
+def _number(row: Any, column: str) -> float:
+    text = getattr(row, column)
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"In scorecard.csv, {column} must be a number; for {row.quantity!r} it is {text!r}.") from None
+
+
+def _refuse_unexplained(differences: pd.DataFrame) -> None:
+    unexplained = differences[differences.note == ""]
+    if len(unexplained):
+        first = unexplained.iloc[0]
+        raise GeorelError(
+            f"{len(unexplained)} number(s) differ from the paper with no explanation. The first is {first.source}, "
+            f"{first.quantity}: published {first.published:g}, computed {first.computed:.4g}. "
+            "Correct it, or give the cause under `why` in scorecard.csv."
+        )
+
+
+def _counts_by_source(table: pd.DataFrame) -> pd.DataFrame:
+    graded = (table.verdict == "reproduced") & (table.evidence != "")
+    grades = table.verdict.mask(graded, "reproduced: " + table.evidence)
+    counts = pd.crosstab(table.source, grades).loc[table.source.unique()]
+    order = [*(f"reproduced: {kind}" for kind in EVIDENCE), *VERDICTS]
+    return counts[[grade for grade in order if grade in counts]]
+
+
 def _without_noise(table: pd.DataFrame) -> pd.DataFrame:
-    """Our values to one digit beyond their tolerance."""
+    """Round our values to one digit beyond their tolerance."""
 
     def rounded(value: float, tolerance: float) -> float:
-        return round(value, 1 - math.floor(math.log10(tolerance)) if 0 < tolerance < math.inf else 3)
+        if 0 < tolerance < math.inf:
+            return round(value, 1 - math.floor(math.log10(tolerance)))
+        return round(value, 3)
 
     ours = ["computed", "reconstructed", "tolerance"]
     return table.assign(**{name: list(map(rounded, table[name], table.tolerance)) for name in ours})

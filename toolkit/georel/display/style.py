@@ -1,8 +1,9 @@
-"""The one plot style. Figures are plain objects, so pyplot's global state is never involved."""
+"""The one plot style. Figures are plain objects, which pyplot does not keep or show."""
 
 import io
 import pickle
 import warnings
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -47,8 +48,62 @@ def _style() -> dict[Any, Any]:
     }
 
 
-def figure(columns: int = 1, *, rows: int = 1, height: float = 3.4, **options: Any) -> tuple[Figure, Any]:
-    """A figure and its axes, as `plt.subplots` gives them. Pass the figure to `show`."""
+def figure(
+    columns: int = 1,
+    *,
+    rows: int = 1,
+    height: float = 3.4,
+    sharex: bool | str = False,
+    sharey: bool | str = False,
+    width_ratios: Sequence[float] | None = None,
+    height_ratios: Sequence[float] | None = None,
+    squeeze: bool = True,
+    subplot_kw: dict[str, Any] | None = None,
+    gridspec_kw: dict[str, Any] | None = None,
+) -> tuple[Figure, Any]:
+    """Make a figure and its axes in the notebooks' style, as `plt.subplots` would.
+
+    It sets matplotlib's fonts, grid and legend style for the session, so that what is drawn later matches.
+    A result's `plot` method changes none of these.
+
+    Parameters
+    ----------
+    columns, rows : int, default 1
+        The number of plots across and down.
+    height : float, default 3.4
+        Of each row, in inches.
+    sharex, sharey : bool or {"row", "col"}, default False
+        Whether the plots share that axis.
+    width_ratios, height_ratios : list of float, optional
+        The relative sizes of the columns and of the rows.
+    squeeze : bool, default True
+        If False, the axes always come as a two-dimensional array.
+    subplot_kw, gridspec_kw : dict, optional
+        As in `matplotlib.figure.Figure.subplots`.
+
+    Returns
+    -------
+    fig : matplotlib.figure.Figure
+        Pass it to `show`.
+    axes : matplotlib.axes.Axes or array of Axes
+        One for each plot.
+
+    Examples
+    --------
+    >>> from georel.display import figure
+    >>> fig, (left, right) = figure(2, sharey=True)
+    >>> len(fig.axes)
+    2
+    """
+    options = {
+        "sharex": sharex,
+        "sharey": sharey,
+        "width_ratios": width_ratios,
+        "height_ratios": height_ratios,
+        "squeeze": squeeze,
+        "subplot_kw": subplot_kw,
+        "gridspec_kw": gridspec_kw,
+    }
     matplotlib.rcParams.update(_style())
     # Copying a blank figure takes a quarter of the time of building it, which a slider's redraw feels.
     kind = repr([columns, rows, height, options, dict.values(matplotlib.rcParams)])
@@ -67,20 +122,46 @@ def _blank(columns: int, rows: int, height: float, options: dict[str, Any]) -> t
     return fig, axes
 
 
+def styled_axes(fig: Figure) -> Any:
+    """Add axes in georel's style to a user's figure, and leave the user's matplotlib settings as they were."""
+    with matplotlib.rc_context(_style()):
+        ax = fig.add_subplot()
+    ax.grid(color=_style()["grid.color"])  # its lines are made only when it is drawn
+    return ax
+
+
 def as_text(label: object) -> str:
-    """A user's text as a plot label: a $ starts no formula, and a leading _ does not hide it from the legend."""
+    """Make a user's text safe as a plot label: a $ starts no formula, and a leading _ does not hide it from the legend.
+
+    Parameters
+    ----------
+    label : any
+        Such as a column's heading or a test's name.
+
+    Returns
+    -------
+    str
+        The text to hand to matplotlib.
+
+    Examples
+    --------
+    >>> from georel.display import as_text
+    >>> as_text("_trial 3")
+    ' _trial 3'
+    """
     text = str(label).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 
 
 def add_legends(fig: Figure) -> None:
-    """On every axes that has labelled lines and none yet, unless the figure has one for all."""
+    """Give a legend to every axes that has labelled lines and none yet, unless the figure has one for all."""
     for ax in fig.axes:
         if not fig.legends and ax.get_legend() is None and ax.get_legend_handles_labels()[0]:
             ax.legend()
 
 
 def png(fig: Figure) -> bytes:
+    """Render a figure as a PNG image, with its legends."""
     add_legends(fig)
     canvas = fig.canvas if isinstance(fig.canvas, FigureCanvasAgg) else FigureCanvasAgg(fig)
     buffer = io.BytesIO()
@@ -96,6 +177,20 @@ def png(fig: Figure) -> bytes:
 
 
 def show(drawn: Any) -> None:
-    """Display a figure, or the figure that some axes belong to."""
+    """Display a figure in a notebook, with a legend on each plot that has labelled lines.
+
+    Parameters
+    ----------
+    drawn : matplotlib.figure.Figure or matplotlib.axes.Axes
+        The figure, or any of its axes.
+
+    Examples
+    --------
+    >>> from georel.display import figure, show
+    >>> fig, ax = figure()
+    >>> lines = ax.plot([1, 2, 3], gr.pf_from_beta([1, 2, 3]), label="pf")
+    >>> show(fig)  # doctest: +ELLIPSIS
+    {'image/png': ...
+    """
     fig = drawn if isinstance(drawn, Figure) else drawn.figure
     display({"image/png": png(fig), "text/plain": "<figure>"}, raw=True)

@@ -16,13 +16,14 @@ import ipywidgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from georel.display.output import flattened, table_html
+from georel.display.output import flattened, readable_cells, table_html
 from georel.display.redraw import Redrawer
 from georel.display.style import png
 from georel.errors import GeorelError, GeorelWarning
-from georel.summary import NO_MATHS, readable
+from georel.summary import NO_MATHS
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+MOST_DECIMALS = 4  # beyond this, a slider shows significant digits
 # A reopened notebook's widgets are dead, and JupyterLab shows "model not found" in place of any picture in the same
 # output. So a panel is three outputs: a note, the widget and a still picture. This shows the widget or the other two.
 LIVE_OR_STILL = """
@@ -34,30 +35,83 @@ LIVE_OR_STILL = """
 
 @dataclass(frozen=True)
 class Slider:
-    """A control that starts at `value`: a slider over (low, high, step), or a menu of a list's items."""
+    """One control of a panel: a slider over a range, or a menu.
+
+    Parameters
+    ----------
+    label : str
+        The words beside it, with the unit.
+    value : float or any
+        Where it starts. A slider's range is widened to hold it.
+    choices : tuple or list
+        A tuple (low, high, step) makes a slider, of whole numbers if all four numbers are. A list makes a menu.
+
+    Examples
+    --------
+    >>> from georel.display import Slider
+    >>> Slider("Width (m)", 2.0, (1.0, 4.0, 0.25)).widget().max
+    4.0
+    >>> Slider("Soil", "clay", ["clay", "sand"]).widget().options
+    ('clay', 'sand')
+    """
 
     label: str
     value: Any
     choices: tuple[float, float, float] | list[Any]
 
     def widget(self) -> Any:
+        """Make the control, as an ipywidgets widget."""
         look = {"description": self.label, "style": {"description_width": "170px"}, "layout": {"width": "420px"}}
         if isinstance(self.choices, list):
             return ipywidgets.Dropdown(options=self.choices, value=self.value, **look)
         low, high, step = self.choices
         whole = all(isinstance(number, int) for number in (*self.choices, self.value))
-        decimals = max(len(f"{number:.4f}".rstrip("0").split(".")[1]) for number in (step, self.value))
         kind = ipywidgets.IntSlider if whole else ipywidgets.FloatSlider
         limits = {"min": min(low, self.value), "max": max(high, self.value), "step": step}
-        return kind(value=self.value, continuous_update=False, readout_format=f".{decimals}f", **limits, **look)
+        readout = _readout_format(step, self.value)
+        return kind(value=self.value, continuous_update=False, readout_format=readout, **limits, **look)
+
+
+def _readout_format(step: float, value: float) -> str:
+    """Return a format with enough digits to tell one step from the next, and to show the starting value."""
+    if 0 < abs(step) < 10**-MOST_DECIMALS:
+        return ".4g"
+    decimals = [len(f"{number:.{MOST_DECIMALS}f}".rstrip("0").split(".")[1]) for number in (step, value)]
+    if value != 0 and round(value, max(decimals)) == 0:
+        return ".4g"
+    return f".{max(decimals)}f"
 
 
 def sliders(draw: Callable[..., Figure], **controls: Slider) -> None:
-    """Show `draw(**values)` with a control for each argument. Without a kernel, the first figure is shown."""
+    """Show a figure that is redrawn whenever one of its sliders moves.
+
+    A still picture of the first figure is stored with it, for readers who have no kernel. Use this and not
+    `ipywidgets.interact`, which can stall a headless run and hides errors.
+
+    Parameters
+    ----------
+    draw : callable
+        Takes one keyword argument for each control, and returns a figure. Fixed axis limits make a redraw quick.
+    **controls : Slider
+        A control for each argument of `draw`, under that argument's name.
+
+    Examples
+    --------
+    >>> from georel.display import Slider, figure, sliders
+    >>> def draw(cov):
+    ...     fig, ax = figure()
+    ...     x = np.linspace(0.01, 3, 200)
+    ...     ax.plot(x, gr.Lognormal(1, cov=cov).pdf(x))
+    ...     return fig
+    >>> sliders(draw, cov=Slider("COV", 0.2, (0.05, 0.6, 0.05)))  # doctest: +ELLIPSIS
+    {...<figure with sliders>...
+    """
     Panel(draw, controls).show()
 
 
 class Panel:
+    """A figure and its controls. An error in a redraw is shown in place of the figure."""
+
     def __init__(self, draw: Callable[..., Figure], controls: Mapping[str, Slider]) -> None:
         self.draw = draw
         self.controls = {name: control.widget() for name, control in controls.items()}
@@ -78,6 +132,7 @@ class Panel:
         self.message.value = _paragraphs(list(dict.fromkeys(str(warning.message) for warning in caught)))
 
     def redraw(self, _change: object = None) -> None:
+        """Draw the figure for the controls' present values."""
         # A figure that outlives a garbage collection brings on a full one later, which doubles that redraw's time.
         collecting = gc.isenabled()
         gc.disable()
@@ -91,13 +146,29 @@ class Panel:
                 gc.enable()
 
     def show(self) -> None:
+        """Display the panel, and a still picture for readers who have no kernel."""
         box = ipywidgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
         _display(ipywidgets.VBox([box, self.message, self.image]), "This figure has sliders when the notebook runs.")
         display({"image/png": bytes(self.image.value), "text/plain": "<figure with sliders>"}, raw=True)
 
 
 def upload(analyse: Callable[[Path], Sequence[Any]], *, accept: str = ".csv,.tsv,.txt,.xlsx") -> None:
-    """A button that passes the chosen file to `analyse`, and shows the sentences, tables and figures it returns."""
+    """Show a button that takes a file from the reader, and shows what a function makes of it.
+
+    Parameters
+    ----------
+    analyse : callable
+        Takes the path of a temporary copy of the file, and returns a list of sentences, tables and figures.
+        If it raises an error, the message is shown.
+    accept : str, default ".csv,.tsv,.txt,.xlsx"
+        The endings of the file names that the button offers.
+
+    Examples
+    --------
+    >>> from georel.display import upload
+    >>> upload(lambda path: [f"{path.name} holds:", gr.read_table(path)])  # doctest: +ELLIPSIS
+    {...An upload button appears here...
+    """
     button = ipywidgets.FileUpload(accept=accept, description="Upload a table", layout={"width": "200px"})
     results = ipywidgets.VBox()
 
@@ -120,12 +191,12 @@ def _as_widget(item: Any) -> Any:
         return ipywidgets.Image(value=png(item), format="png", layout={"max_width": "100%", "align_self": "flex-start"})
     if isinstance(item, str):
         return ipywidgets.HTML(_paragraphs([item]))
-    cells = flattened(item).astype(object).map(lambda value: readable(value, 3) if value == value else "")
+    cells = readable_cells(flattened(item), digits=3)
     return ipywidgets.HTML(f'<div class="jp-RenderedHTMLCommon">{table_html(cells)}</div>')
 
 
 def _display(widget: Any, note: str) -> None:
-    """The widget, after a note that stands in for it where there is no kernel."""
+    """Display the widget, after a note that stands in for it where there is no kernel."""
     widget.add_class("georel-live")
     html = f'<style>{LIVE_OR_STILL}</style><p class="georel-note"><i>{note}</i></p>'
     display({"text/html": html, "text/plain": note}, raw=True)

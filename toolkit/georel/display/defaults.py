@@ -1,0 +1,106 @@
+"""The parameters of the running notebook, with their defaults and so their types."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georel.display.own_notebook import executed_sources
+from georel.errors import InputError
+from georel.parameters import converted, declared_parameters, literal_assignments, original_notebook
+
+# What this kernel saw first, by notebook and parameter.
+_first_defaults: dict[tuple[str, str], Any] = {}
+_filled_in: set[tuple[str, str]] = set()
+
+
+class Defaults:
+    """A notebook's own parameters. Those that a copy shares with one of georel's notebooks have georel's defaults."""
+
+    def __init__(self, name: str, notebook: Path | None, namespace: dict[str, Any]) -> None:
+        self._original = _of_the_original(name)
+        own = _own(name, notebook, self._original)
+
+        self.values: dict[str, Any] = {}
+        for key, default in self._original.items():
+            if own and key not in own and key not in namespace:
+                _filled_in.add((name, key))
+            if own and key not in own and (name, key) in _filled_in:
+                namespace.setdefault(key, default)  # an older copy lacks it, and may use its name for something else
+            else:
+                self.values[key] = default
+        for key, default in own.items():
+            if key not in self._original:
+                # JupyterLab saves an edited value within minutes, which must not make it the default.
+                self.values[key] = _first_defaults.setdefault((name, key), default)
+
+    def typed(self, name: str, value: Any) -> Any:
+        """Return a parameter's value with the type of its default, or raise InputError."""
+        default = self.values[name]
+        if default is None or (type(value) is type(default) and not isinstance(default, list)):
+            return value
+        if name in self._original or isinstance(value, str):
+            return converted(name, _as_text(value), default)
+
+        # In their own notebook, users may write 2.5 where they first wrote 2, and mix types in a list.
+        if isinstance(default, str) and isinstance(value, int | float | os.PathLike):
+            return str(value)
+        if isinstance(default, float) and type(value) is int:
+            return float(value)
+        return value
+
+    def is_default(self, name: str, value: Any) -> bool:
+        """Tell whether a parameter has its default value."""
+        return bool(_as_lists(value) == _as_lists(self.values[name]))
+
+
+def _of_the_original(name: str) -> dict[str, Any]:
+    path = original_notebook(name)
+    return _in_file(path) if path else {}
+
+
+def _in_file(path: Path) -> dict[str, Any]:
+    return {name: parameter.default for name, parameter in declared_parameters(path).items()}
+
+
+def _own(name: str, notebook: Path | None, original: dict[str, Any]) -> dict[str, Any]:
+    if notebook:
+        try:
+            return _in_file(notebook)
+        except InputError:
+            if not original:
+                raise
+            return {}  # a copy may compute a value in its parameters cell, since the original's defaults are known
+
+    # With no file, take the latest cell that looks like the parameters cell.
+    for source in executed_sources():
+        is_injected_by_papermill = source.startswith("# Parameters\n")
+        values = {key: parameter.default for key, parameter in literal_assignments(source).items()}
+        if values and not is_injected_by_papermill and 2 * len(original.keys() & values.keys()) >= len(original):
+            return values
+    if not original:
+        raise InputError(
+            f"The notebook {name!r} cannot be found from {Path.cwd()}, so its defaults are unknown. "
+            "Run it from its own folder, or give Run the path of its .ipynb file."
+        )
+    return {}
+
+
+def _as_lists(value: Any) -> Any:
+    if isinstance(value, list | tuple | range):
+        return [_as_lists(item) for item in value]
+    if hasattr(value, "__array__"):
+        return np.asarray(value).tolist()
+    return value
+
+
+def _as_text(value: Any) -> Any:
+    """Return a value as it would be written on the command line, so that one set of rules converts both."""
+    if isinstance(value, np.ndarray):
+        return _as_text(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return [_as_text(item) for item in value]
+    if isinstance(value, int | float | np.generic | os.PathLike):
+        return str(value)
+    return value
