@@ -37,5 +37,26 @@ def test_run_and_lab_work_after_an_install(source, tmp_path):
     assert " reproduced, " in call(scripts / "georel", "run", "02", cwd=tmp_path)
     card = pd.read_csv(tmp_path / "results/02_bridge_pile_resistance_factors/scorecard.csv")
     assert len(card) > 216 and card[card.quantity.str.startswith("φ:")].reconstructed.count() == 48
+    if source == "wheel":
+        check_a_new_study(scripts, tmp_path)
     with georel_lab([scripts / "georel"], tmp_path) as url:
         assert fetch(url("api/contents")).count('"type": "notebook"') == len(NOTEBOOKS)
+
+
+def check_a_new_study(scripts, folder):
+    """It runs from another directory, under the command, papermill and nbval."""
+    call(scripts / "georel", "new", "sixth", cwd=folder)
+    notebook, elsewhere = folder / "sixth/sixth.ipynb", folder / "elsewhere"
+    elsewhere.mkdir()
+
+    assert "... 4 reproduced" in call(scripts / "georel", "run", notebook, cwd=elsewhere)
+    call(scripts / "georel", "run", notebook, "-p", "load_cov", "0.1", cwd=elsewhere)
+    report = (elsewhere / "results/sixth/report.html").read_text(encoding="utf-8")
+    assert "Changed: load_cov = 0.1 (default 0.2)." in report and "4 inputs changed" in report
+
+    environment = os.environ | {"PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}"}
+    call(scripts / "papermill", notebook, "out.ipynb", "-p", "seed", "2", cwd=elsewhere, env=environment)
+    assert "Changed: seed = 2 (default 1)." in (elsewhere / "out.ipynb").read_text(encoding="utf-8")
+
+    call(sys.executable, "-m", "uv", "pip", "install", "--python", scripts.parent, "nbval")
+    assert " passed" in call(scripts / "pytest", "--nbval", "--nbval-current-env", notebook, cwd=elsewhere)

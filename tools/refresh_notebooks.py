@@ -1,4 +1,4 @@
-"""Run the notebooks (all, or those whose numbers are given) and store their outputs for nbval."""
+"""Run the notebooks (all, or those whose names start as given) and store their outputs for nbval."""
 
 import base64
 import sys
@@ -8,6 +8,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from georel.runner.execute import OwnKernel, without_widgets
+from georel.runner.new_study import TEMPLATE
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -16,7 +17,7 @@ def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(
         notebook, kernel_name="python3", kernel_manager_class=OwnKernel, timeout=600, record_timing=False
-    ).execute()
+    ).execute(cwd=path.parent)
     notebook.metadata.language_info = {"name": "python"}  # the version would change with every contributor
     nbformat.write(without_widgets(notebook), path)
     for cell in notebook.cells:
@@ -27,7 +28,7 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
+    for path in [*sorted((ROOT / "notebooks").glob("*.ipynb")), TEMPLATE]:
         if path.name.startswith(tuple(sys.argv[1:]) or ""):
             print(path.name, flush=True)
             refresh(path)

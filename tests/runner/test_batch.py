@@ -101,13 +101,13 @@ def test_resume_runs_again_whatever_has_changed(notebook, write, monkeypatch):
 
 
 @slow
-def test_the_report_begins_with_what_made_it_and_its_command_repeats_it(notebook, write):
+def test_the_report_says_what_made_it_and_its_command_repeats_it(notebook, write):
     notebook(PARAMETERS, CODE)
     write("a,b\n", "my tests.csv")
     write("x: 2.5\nlabel: plain\ndata: my tests.csv", "p.yaml")
     assert run("-f", "p.yaml") == 0
     report = Path("results/small/report.html").read_text(encoding="utf-8")
-    header = re.search(r"<body>\s*<dl.*?</dl>", report, re.S)[0]
+    header = re.search(r"<dl.*?</dl>", report, re.S)[0]
     changed, files, seed, version, command = (
         html.unescape(re.sub("<.*?>", "", text)) for text in re.findall("<dd>(.*?)</dd>", header)
     )

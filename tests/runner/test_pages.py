@@ -130,3 +130,66 @@ def test_wide_tables_and_long_lines_fit_the_screen_and_an_a4_page_in_chromium(fi
                 page.set_content(html)
                 right_edge = "all => Math.max(...all.map(e => e.getBoundingClientRect().x + e.scrollWidth))"
                 assert page.eval_on_selector_all("table, pre, img", right_edge) <= width
+
+
+def test_the_title_and_findings_come_first_and_the_checksums_after_the_sketch():
+    findings = new_output("display_data", {"text/plain": "Findings of this run", "text/html": "<p>ANSWER</p>"})
+    sketch = new_output("display_data", {"image/png": "SKETCH"})
+    cells = [
+        new_markdown_cell("# TITLE\n\nQUESTION"),
+        new_code_cell("opening()", outputs=[sketch, findings], metadata={"tags": ["opening"]}),
+        new_markdown_cell("METHOD"),
+        new_code_cell("run.findings()", outputs=[findings]),
+    ]
+    html = report_html(new_notebook(cells=cells), "title", "CHECKSUMS").split("<body>")[1]
+    assert re.findall("[A-Z]{5,}", html) == ["TITLE", "ANSWER", "QUESTION", "SKETCH", "CHECKSUMS", "METHOD", "ANSWER"]
+
+
+@pytest.mark.parametrize(
+    "latex",
+    [
+        r"\text{<img src=x onerror=f()>}",
+        r"\mbox{<img>}",
+        r"\text{&#x3C;img>}",
+        r"\operatorname{<img>}",
+        r"\href{js}{a}",
+    ],
+)
+def test_markup_inside_an_equation_stays_text(latex):
+    html = body(new_markdown_cell(f"So ${latex}$."))
+    assert "<img" not in html and "href=" not in html
+
+
+@pytest.mark.parametrize("form", ["$$\n{}\n$$", "So $${}$$ holds.", "{}"])
+@pytest.mark.parametrize("environment", ["aligned", "align", "align*", "split", "eqnarray"])
+def test_aligned_equations_become_rows(form, environment):
+    latex = rf"\begin{{{environment}}} a &= \beta \\ c &< d \end{{{environment}}}"
+    html = body(new_markdown_cell(form.format(latex)))
+    assert html.count("<mtr") == 2 and "β" in html and "&lt;" in html and "&amp;" not in html
+
+
+def test_svg_and_latex_outputs_and_attached_images_are_kept():
+    outputs = [
+        new_output("display_data", {"image/svg+xml": "<svg><script/></svg>", "text/plain": "lost"}),
+        new_output("display_data", {"image/jpeg": "JPEG", "text/plain": "lost"}),
+        new_output("display_data", {"text/latex": r"$\displaystyle \frac{a}{b}$", "text/plain": "lost"}),
+    ]
+    prose = new_markdown_cell('![a site](attachment:my%20site.png) and <img src="attachment:b.png" width="9">')
+    prose.attachments = {"my site.png": {"image/png": "AAAA"}, "b.png": {"image/png": "BBBB"}}
+    html = body(prose, new_code_cell("x", outputs=outputs))
+    pictures = ["png;base64,AAAA", "png;base64,BBBB", "svg+xml;base64,PHN2Zz48c2NyaXB0Lz48L3N2Zz4=", "jpeg;base64,JPEG"]
+    assert re.findall('src="data:image/(.*?)"', html) == pictures
+    assert "<mfrac>" in html and "lost" not in html and "<script" not in html
+
+
+def test_a_sweep_plots_the_design_even_if_the_summary_is_sentences(finished, tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr(sweep_plot, "png", lambda fig: figures.append(fig) or b"")
+    runs = [
+        finished(f"c{x}", {"x": x}, ("x",), summary="step,result\na,fine\nb,fine\n", design=f"width,pile\n{width},9\n")
+        for x, width in [(1, 2.5), (2, 3.5), (3, "")]
+    ]
+    write_overview(tmp_path, runs)
+    (figure,) = figures
+    assert figure.axes[0].get_ylabel() == "width" and list(figure.axes[0].lines[0].get_ydata()[:2]) == [2.5, 3.5]
+    assert list(pd.read_csv(tmp_path / "cases.csv").design_width.dropna()) == [2.5, 2.5, 3.5, 3.5]

@@ -1,4 +1,20 @@
-"""The `georel` command."""
+"""The `georel` command.
+
+=====================  ===============================================================
+File                   Job
+=====================  ===============================================================
+cli                    The command line
+plan                   From notebooks, parameters and sweeps to a list of jobs
+batch                  The jobs of one command, several at a time
+execute, kernel        One headless run; its kernel, which notes the files that it reads
+provenance             What a result was made from, and whether it is up to date
+results_folder         Replacing georel's own files, and no others
+report, equations      An executed notebook as one HTML file; LaTeX as MathML
+overview, sweep_plot   The index page and the combined tables; a sweep's figures
+lab                    `georel lab`
+new_study, template/   `georel new`, and the study that it copies
+=====================  ===============================================================
+"""
 
 from georel.moved import old_attributes
 

@@ -1,4 +1,4 @@
-"""georel list | run | lab."""
+"""The command line: georel list, run, lab and new."""
 
 import argparse
 import io
@@ -13,7 +13,9 @@ from georel import checks
 from georel.errors import GeorelError, InputError
 from georel.files.bundled import bundled_folder
 from georel.parameters import declared_parameters
+from georel.portable import command_lines
 from georel.runner.lab import copy_notebooks, open_lab
+from georel.runner.new_study import write_study
 from georel.runner.plan import MAX_CASES, plan
 from georel.runner.provenance import DEFAULT_TIMEOUT
 
@@ -21,7 +23,7 @@ PAPERS = ("01", "02", "03", "04", "05")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit status: 0 for success, 1 if a notebook failed, 2 if nothing could run."""
+    """Run the command. Return 0 for success, 1 if a notebook failed, and 2 if nothing could run."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)  # a legacy console has no β
@@ -35,7 +37,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "lab":
             copy_notebooks(bundled_notebooks(), options.folder, solutions=not options.no_solutions)
             return open_lab(options.folder, find_notebook("00").name, extra)
-        return _list(options.notebooks) if options.command == "list" else _run(options)
+        if options.command == "new":
+            return _new(options.folder)
+        if options.command == "list":
+            return _list(options.notebooks)
+        return _run(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
@@ -73,19 +79,25 @@ def _parser() -> argparse.ArgumentParser:
     lab = commands.add_parser("lab", help="copy the notebooks to a folder and open JupyterLab, with any other options")
     lab.add_argument("folder", nargs="?", type=Path, default=Path("georel-notebooks"), metavar="DIR")
     lab.add_argument("--no-solutions", action="store_true", help="leave the solutions out of the copies, to hand out")
+    new = commands.add_parser("new", help="start a study of your own from a small working example")
+    new.add_argument("folder", type=Path, metavar="NAME", help="writes NAME/NAME.ipynb and NAME/published/")
     return parser
 
 
 def bundled_notebooks() -> list[Path]:
+    """Return the paths of the notebooks that come with georel."""
     return sorted(bundled_folder("notebooks").glob("*.ipynb"))
 
 
 def find_notebook(name: str) -> Path:
+    """Return the path of a notebook, given its path, number or name, or the folder that `georel new` made."""
     if name.endswith(".ipynb") and Path(name).is_file():
         return Path(name)
     for path in bundled_notebooks():
         if name in (path.name, path.stem, path.stem[3:]) or name.zfill(2) == path.stem[:2]:
             return path
+    if (study := Path(name, f"{Path(name).resolve().name}.ipynb")).is_file():
+        return study
     known = ", ".join(path.stem for path in bundled_notebooks())
     raise InputError(f"There is no notebook {name!r}. Give the path of an .ipynb file, or one of {known}.")
 
@@ -98,9 +110,19 @@ def _list(names: list[str]) -> int:
     return 0
 
 
+def _new(folder: Path) -> int:
+    notebook = write_study(folder)
+    print(f"Wrote {notebook} and {folder / 'published'}.")
+    print(f"Run it with:   {command_lines(['georel', 'run', str(notebook)])['']}")
+    print(f"Edit it with:  {command_lines(['jupyter', 'lab', str(notebook)])['']}")
+    return 0
+
+
 def _run(options: argparse.Namespace) -> int:
-    timeout, workers = checks.count("--timeout", options.timeout), checks.count("--jobs", options.jobs)
-    max_cases, sweeps = checks.count("--max-cases", options.max_cases), dict(options.sweep)
+    timeout = checks.count("--timeout", options.timeout)
+    workers = checks.count("--jobs", options.jobs)
+    max_cases = checks.count("--max-cases", options.max_cases)
+    sweeps = dict(options.sweep)
     if len(sweeps) < len(options.sweep):
         raise InputError("--sweep names one parameter twice. Put all its values in one list.")
     paths = list(dict.fromkeys(find_notebook(name) for name in options.notebooks or PAPERS))

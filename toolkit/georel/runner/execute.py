@@ -17,6 +17,7 @@ from jupyter_client.manager import AsyncKernelManager
 from papermill.execute import ERROR_MARKER_TAG
 
 from georel.display.output import OUTPUT_VARIABLE
+from georel.display.own_notebook import NOTEBOOK_VARIABLE
 from georel.display.widgets import WIDGET_VIEW
 from georel.parameters import load_notebook, tagged
 from georel.runner import kernel
@@ -39,32 +40,43 @@ class _OwnKernelSpecs(KernelSpecManager):
 
 
 class OwnKernel(AsyncKernelManager):
-    """Asynchronous, because nbclient could not otherwise time a cell out or notice that the kernel has died."""
+    """A kernel in the environment that georel is installed in.
+
+    It is asynchronous, because nbclient could not otherwise time a cell out or notice that the kernel has died.
+    """
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=_OwnKernelSpecs())
 
 
 class JobKernel(OwnKernel):
-    """Each job makes a subclass with its own scratch folder, since papermill takes a class and not an object."""
+    """The kernel of one job, which notes the files that the notebook reads.
+
+    Each job makes a subclass with its own scratch folder, since papermill takes a class and not an object.
+    """
 
     scratch: ClassVar[Path]
+    notebook: ClassVar[Path]
     running: ClassVar[dict[Path, "JobKernel"]] = {}
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        """Start the kernel, and tell it which notebook it runs and where tables are saved."""
         self.running[self.scratch] = self
         if os.name == "posix" and len(bytes(self.scratch)) < 90:  # the limit of a socket's path
             self.transport, self.ip = "ipc", str(self.scratch / "s")  # kernels that start together can clash on a port
             self.cache_ports = False
         environment = ONE_THREAD | dict(os.environ) | {OUTPUT_VARIABLE: str(self.scratch / "out")}
+        environment[NOTEBOOK_VARIABLE] = str(self.notebook)
         await super().start_kernel(**options, env=environment)
 
     def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
+        """Return the command that starts our kernel script in place of IPython's."""
         script = [sys.executable, kernel.__file__, str(self.scratch)]
         return [*script, "-f", self.connection_file, "--log-level=CRITICAL", *(extra_arguments or [])]
 
     @classmethod
     def kill_all(cls) -> None:
+        """Kill the kernel of every job that is running."""
         for manager in list(cls.running.values()):
             if manager.provisioner:
                 with suppress(OSError):
@@ -72,9 +84,10 @@ class JobKernel(OwnKernel):
 
 
 def run_job(job: Job, timeout: int) -> str:
-    """Run it in the current directory, so that relative paths are the user's. Returns why it failed, or ""."""
+    """Run a job in the current directory, so that relative paths are the user's. Return why it failed, or ""."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        scratch, staging = Path(name), Path(name) / "out"
+        scratch = Path(name)
+        staging = scratch / "out"
         staging.mkdir()
         run = {"fingerprint": fingerprint(job)}
         notebook, failure = _executed(job, timeout, scratch)
@@ -91,7 +104,7 @@ def run_job(job: Job, timeout: int) -> str:
 
 
 def _executed(job: Job, timeout: int, scratch: Path) -> tuple[Any, str]:
-    """The notebook as far as it ran, and why it stopped early, if it did."""
+    """Return the notebook as far as it ran, and why it stopped early, if it did."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported once, briefly
     source = load_notebook(job.notebook)
     source.cells = [cell for cell in source.cells if not tagged(cell, "injected-parameters")]
@@ -99,7 +112,8 @@ def _executed(job: Job, timeout: int, scratch: Path) -> tuple[Any, str]:
     for cell in source.cells:
         if cell.cell_type == "code":
             cell.outputs = []
-    copies, failure = [source], ""
+    copies = [source]
+    failure = ""
     try:
         papermill.execute_notebook(
             source,  # not its path, which papermill would take for a template
@@ -107,7 +121,7 @@ def _executed(job: Job, timeout: int, scratch: Path) -> tuple[Any, str]:
             parameters=job.parameters,
             kernel_name="python3",
             language="python",
-            kernel_manager_class=type("Kernel", (JobKernel,), {"scratch": scratch}),
+            kernel_manager_class=type("Kernel", (JobKernel,), {"scratch": scratch, "notebook": job.notebook.resolve()}),
             progress_bar=False,
             execution_timeout=timeout,
             iopub_timeout=60,  # outputs lag on a busy machine
@@ -137,7 +151,7 @@ def _executed(job: Job, timeout: int, scratch: Path) -> tuple[Any, str]:
 
 
 def without_widgets(notebook: Any) -> Any:
-    """Stored widgets are dead without their kernel, and their state breaks some viewers."""
+    """Remove stored widgets, which are dead without their kernel and break some viewers."""
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):

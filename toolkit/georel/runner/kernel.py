@@ -20,17 +20,30 @@ FONTS = ("*.tt[fc]", "*.otf", "*.afm", "fontlist-*.json")
 
 
 def digest(path: Path) -> str:
+    """Return a file's SHA-256 checksum."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def source_folders() -> list[Path]:
+    """Return the folders of georel's own code: the package, and the notebooks' views."""
+    views = importlib.util.find_spec("georel_views")
+    if views is None or views.origin is None:
+        return [PACKAGE]
+    return [PACKAGE, Path(views.origin).resolve().parent]
+
+
 def note_inputs(scratch: Path) -> None:
-    """An input is a file that the notebook reads and has not written, other than software and its settings."""
-    software = [sys.prefix, sys.base_prefix, site.getusersitepackages(), str(PACKAGE), str(scratch), *SYSTEM_FOLDERS]
-    ignored = tuple(os.path.join(os.path.realpath(folder), "") for folder in software)
+    """From now on, note each file that the notebook reads and has not written, other than software and settings."""
     start = Path.cwd()
+    software = [sys.prefix, sys.base_prefix, site.getusersitepackages(), *source_folders(), scratch, *SYSTEM_FOLDERS]
+    ignored = tuple(os.path.join(os.path.realpath(folder), "") for folder in map(str, software))
     ignored = tuple(folder for folder in ignored if not start.is_relative_to(folder))  # as with `python -m venv .`
     seen = set()
+
+    def is_the_users(path: Path) -> bool:
+        hidden = any(part.startswith(".") and part not in start.parts for part in path.parts)
+        return not (hidden or str(path).startswith(ignored) or any(map(path.match, FONTS)))
 
     def on_event(event: str, arguments: tuple[Any, ...]) -> None:
         if event != "open" or isinstance(arguments[0], int):
@@ -39,14 +52,14 @@ def note_inputs(scratch: Path) -> None:
             name = os.fsdecode(arguments[0])
             if "site-packages" in name and not name.startswith(str(PACKAGE / "data")):
                 return
-            path = Path(importlib.util.source_from_cache(name) if name.endswith(".pyc") else name).resolve()
+            if name.endswith(".pyc"):
+                name = importlib.util.source_from_cache(name)
+            path = Path(name).resolve()
             if path in seen:
                 return
             seen.add(path)
-            hidden = any(part.startswith(".") and part not in start.parts for part in path.parts)
-            foreign = hidden or str(path).startswith(ignored) or any(map(path.match, FONTS))
             written = arguments[2] & (os.O_WRONLY | os.O_TRUNC)
-            if (path.is_relative_to(PACKAGE / "data") or not foreign) and not written and path.is_file():
+            if (path.is_relative_to(PACKAGE / "data") or is_the_users(path)) and not written and path.is_file():
                 with (scratch / NOTES).open("a", encoding="utf-8") as notes:
                     print(json.dumps([str(path), digest(path)]), file=notes)
 

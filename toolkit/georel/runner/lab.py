@@ -10,10 +10,11 @@ from georel.parameters import tagged
 
 
 def copy_notebooks(notebooks: list[Path], folder: Path, *, solutions: bool) -> None:
-    """The only copy ever replaced is an unedited one whose solutions are to go."""
+    """Copy the notebooks into a folder. The only copy ever replaced is an unedited one whose solutions are to go."""
     folder.mkdir(parents=True, exist_ok=True)
     for path in notebooks:
-        copy, original = folder / path.name, path.read_bytes()
+        copy = folder / path.name
+        original = path.read_bytes()
         wanted = original if solutions else _without_solutions(original)
         present = copy.read_bytes() if copy.exists() else None
         if present == wanted:
@@ -32,6 +33,7 @@ def _without_solutions(content: bytes) -> bytes:
 
 
 def open_lab(folder: Path, first: str, jupyter_options: list[str]) -> int:
+    """Start JupyterLab in a folder, on the notebook called `first`."""
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}"]
     if not any("default_url" in option for option in jupyter_options):
         command.append(f"--LabApp.default_url=/lab/tree/{first}")

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ import pandas as pd
 
 from georel.display.output import table_html, write_csv
 from georel.display.scorecard import verdict_counts
-from georel.parameters import as_argument
+from georel.parameters import as_plain_argument
 from georel.runner.plan import Job
 from georel.runner.report import fitted, image_html, page
 from georel.runner.results_folder import ResultsFolder
@@ -20,6 +21,7 @@ from georel.summary import readable
 
 OVERVIEW_FILES = ("index.html", "scorecard.csv", "cases.csv")
 SPARE_NAMES = {"notebook": "notebook_name", "case": "case_name", "status": "run_status"}
+PLOTTED_TABLES = ("design", "summary")
 COLUMNS_ON_SCREEN = 8
 SCORECARD_ROWS_ON_SCREEN = 2000
 
@@ -27,7 +29,7 @@ Row = tuple[dict[str, str], dict[str, Any], dict[str, str]]  # a run's identity,
 
 
 def saved_table(job: Job, name: str) -> pd.DataFrame:
-    """A table that the job wrote, as text; empty if it wrote none."""
+    """Return a table that the job wrote, as text; or an empty one if it wrote none."""
     if f"{name}.csv" not in ResultsFolder(job.folder).written:
         return pd.DataFrame()
     try:
@@ -37,6 +39,7 @@ def saved_table(job: Job, name: str) -> pd.DataFrame:
 
 
 def outcome(job: Job, failure: str) -> str:
+    """Return a few words on how a job ended: its scorecard's counts, "done", or why it failed."""
     if failure:
         return f"failed: {failure}"
     card = saved_table(job, "scorecard")
@@ -44,42 +47,56 @@ def outcome(job: Job, failure: str) -> str:
 
 
 def write_overview(out: Path, runs: list[tuple[Job, str]]) -> None:
-    """`runs` pairs each job with its failure, if any."""
-    cards: list[Row] = []
-    cases: list[Row] = []
-    studies: dict[str, list[tuple[Job, pd.DataFrame]]] = {}
-    varied = dict.fromkeys(name for job, _ in runs for name in job.parameters)
-    for job, failure in runs:
-        identity = {"notebook": job.notebook.stem, "case": job.case}
-        cards += [(identity, {}, row) for row in saved_table(job, "scorecard").to_dict("records")]
-        given = {name: _as_cell(job.parameters.get(name, "")) for name in varied}
-        status, summary = f"failed: {failure}" if failure else "ok", saved_table(job, "summary")
-        cases += [(identity | {"status": status}, given, row) for row in summary.to_dict("records") or [{}]]
-        if job.case and len(summary):
-            studies.setdefault(job.notebook.stem, []).append((job, summary))
-    tables = {"cases": _combined(cases if any(job.case for job, _ in runs) else []), "scorecard": _combined(cards)}
+    """Write index.html, cases.csv and scorecard.csv. `runs` pairs each job with its failure, if any."""
+    has_cases = any(job.case for job, _ in runs)
+    cases = _combined(_case_rows(runs) if has_cases else [])
+    scorecard = _combined(
+        [(_identity(job), {}, row) for job, _ in runs for row in saved_table(job, "scorecard").to_dict("records")]
+    )
 
     body = ["<h1>georel results</h1>"]
     if failed := sum(bool(failure) for _, failure in runs):
         body.append(f'<p><strong>{failed} of {len(runs)} failed</strong>: see the <a href="#reports">list</a>.</p>')
-    body += [f"<h2>{escape(notebook)}</h2>{_study_html(study)}" for notebook, study in studies.items()]
+    for notebook in dict.fromkeys(job.notebook for job, _ in runs):
+        body.append(_study_html([job for job, _ in runs if job.notebook == notebook and job.case]))
     body.append(_links_html(out, runs))
-    if cards:
+    if len(scorecard):
         body.append('<h2>Scorecard</h2><p>Every row is in <a href="scorecard.csv">scorecard.csv</a>.</p>')
-    if 0 < len(cards) <= SCORECARD_ROWS_ON_SCREEN:
-        body.append(f"<details><summary>{len(cards)} rows</summary>{_table_html(tables['scorecard'])}</details>")
+    if 0 < len(scorecard) <= SCORECARD_ROWS_ON_SCREEN:
+        body.append(f"<details><summary>{len(scorecard)} rows</summary>{_table_html(scorecard)}</details>")
+
     with tempfile.TemporaryDirectory() as name:
-        for title, table in tables.items():
+        for title, table in {"cases": cases, "scorecard": scorecard}.items():
             if len(table):
                 write_csv(table, Path(name) / f"{title}.csv")
         (Path(name) / "index.html").write_text(page("georel results", "\n".join(body)), encoding="utf-8")
         ResultsFolder(out).take(Path(name))
 
 
-def _combined(rows: list[Row]) -> pd.DataFrame:
-    """If parts of a row share a name, the last has the column.
+def _identity(job: Job) -> dict[str, str]:
+    return {"notebook": job.notebook.stem, "case": job.case}
 
-    The others follow in columns of their own, such as case_name and parameter_tests.
+
+def _case_rows(runs: list[tuple[Job, str]]) -> list[Row]:
+    """Return a row for each row of each job's summary. A `design` table of one row is added to all of them."""
+    varied = dict.fromkeys(name for job, _ in runs for name in job.parameters)
+    rows: list[Row] = []
+    for job, failure in runs:
+        status = f"failed: {failure}" if failure else "ok"
+        given = {name: _as_cell(job.parameters.get(name, "")) for name in varied}
+        design = saved_table(job, "design").add_prefix("design_").to_dict("records")
+        for results in saved_table(job, "summary").to_dict("records") or [{}]:
+            if len(design) == 1:
+                results |= {name: value for name, value in design[0].items() if name not in results}
+            rows.append((_identity(job) | {"status": status}, given, results))
+    return rows
+
+
+def _combined(rows: list[Row]) -> pd.DataFrame:
+    """Join the parts of each row into one table.
+
+    If parts share a name, the last has the column. The others follow in columns of their own, such as case_name and
+    parameter_tests.
     """
     table = pd.DataFrame([identity | given | results for identity, given, results in rows], dtype=object)
     identities, parameters, results = (pd.DataFrame([row[part] for row in rows], dtype=object) for part in range(3))
@@ -92,27 +109,43 @@ def _combined(rows: list[Row]) -> pd.DataFrame:
     return table
 
 
-def _study_html(study: list[tuple[Job, pd.DataFrame]]) -> str:
-    """One notebook's summary: plotted against what was swept, then as tables of a few columns each."""
-    names = dict.fromkeys(name for job, _ in study for name in job.swept)
-    cases, keys = [], []
-    for job, summary in study:
-        point: dict[str, Any] = {"named case": job.group} if job.group else {}
-        point |= {name: job.parameters.get(name, "default") for name in names}
-        point = {name: value if type(value) in (int, float) else as_argument(value) for name, value in point.items()}
-        cases.append(Case(point, summary))
-        keys += [point] * len(summary)
-    parts = [
-        f"<figure>{image_html(png, text)}<figcaption>{escape(text)}</figcaption></figure>"
-        for png, text in sweep_figures(cases)
-    ]
+def _study_html(jobs: list[Job]) -> str:
+    """Show the cases of one notebook: each of its main tables, plotted against what was swept and then listed."""
+    swept = dict.fromkeys(name for job in jobs for name in job.swept)
+    parts = []
+    for name in PLOTTED_TABLES:
+        cases = [Case(_point(job, list(swept)), saved_table(job, name)) for job in jobs]
+        cases = [case for case in cases if len(case.summary)]
+        if not cases:
+            continue
+        for png, caption in sweep_figures(cases, name):
+            parts.append(f"<figure>{image_html(png, caption)}<figcaption>{escape(caption)}</figcaption></figure>")
+        parts += _cases_html(cases)
+    if not parts:
+        return ""
+    link = '<p>These rows are in <a href="cases.csv">cases.csv</a>, with their parameters.</p>'
+    return f"<h2>{escape(jobs[0].notebook.stem)}</h2>{''.join(parts)}{link}"
+
+
+def _point(job: Job, swept: list[str]) -> dict[str, Any]:
+    """Return what tells a case from the others, as numbers or text."""
+    point: dict[str, Any] = {"named case": job.group} if job.group else {}
+    for name in swept:
+        value = job.parameters.get(name, "default")
+        point[name] = value if type(value) in (int, float) else as_plain_argument(value)
+    return point
+
+
+def _cases_html(cases: list[Case]) -> list[str]:
+    """Show the cases' rows as tables of a few columns each."""
+    keys = pd.DataFrame([case.point for case in cases for _ in range(len(case.summary))], dtype=object)
     results = pd.concat([case.summary for case in cases], ignore_index=True).map(_brief)
-    fixed = pd.DataFrame(keys, dtype=object)
-    if len(results) > len(cases):  # a summary of several rows is labelled by its first column
-        fixed, results = pd.concat([fixed, results.iloc[:, :1]], axis=1), results.iloc[:, 1:]
-    for start in range(0, max(results.shape[1], 1), COLUMNS_ON_SCREEN):
-        parts.append(fitted(table_html(pd.concat([fixed, results.iloc[:, start : start + COLUMNS_ON_SCREEN]], axis=1))))
-    return "".join(parts) + '<p>These rows are in <a href="cases.csv">cases.csv</a>, with their parameters.</p>'
+    if len(results) > len(cases):  # a table of several rows is labelled by its first column
+        keys = pd.concat([keys, results.iloc[:, :1]], axis=1)
+        results = results.iloc[:, 1:]
+    starts = range(0, max(results.shape[1], 1), COLUMNS_ON_SCREEN)
+    blocks = [results.iloc[:, start : start + COLUMNS_ON_SCREEN] for start in starts]
+    return [fitted(table_html(pd.concat([keys, block], axis=1))) for block in blocks]
 
 
 def _links_html(out: Path, runs: list[tuple[Job, str]]) -> str:
@@ -141,7 +174,11 @@ def _as_cell(value: object) -> object:
 
 
 def _brief(cell: object) -> str:
-    try:
-        return "" if cell != cell else readable(float(str(cell))) if "." in str(cell) else str(cell)
-    except ValueError:
-        return str(cell)
+    """Shorten a decimal number to a few digits, and leave anything else as it is."""
+    if pd.isna(cell):
+        return ""
+    text = str(cell)
+    if "." in text:
+        with suppress(ValueError):
+            return readable(float(text))
+    return text

@@ -8,15 +8,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from georel import portable
 from georel.errors import InputError
 from georel.parameters import as_argument, converted, declared_parameters, read_cases, swept_values, unknown_name
 
 MAX_CASES = 1000
+LONGEST_CASE_NAME = 100  # bytes; most disks allow 255
+LONGEST_TABLE_NAME = 40  # characters allowed for a table's file, such as summary.earlier-1.csv
 
 
 @dataclass(frozen=True)
 class Job:
-    """`swept` names the parameters that a sweep set, and `group` is the parameter file's case that it started from."""
+    """One run of one notebook, and the folder for its results.
+
+    `swept` names the parameters that a sweep set, and `group` is the parameter file's case that it started from.
+    """
 
     notebook: Path
     case: str
@@ -28,13 +34,17 @@ class Job:
 
     @property
     def label(self) -> str:
+        """The notebook's name and the case's, for messages."""
         return f"{self.notebook.stem} [{self.case}]" if self.case else self.notebook.stem
 
 
 def plan(
     paths: list[Path], file: Path | None, given: dict[str, str], sweeps: dict[str, str], out: Path, max_cases: int
 ) -> list[Job]:
-    """A name goes to each notebook that has it, so one that has no swept parameter runs once."""
+    """Return a job for each notebook, case and combination of swept values.
+
+    A parameter goes to each notebook that has it, so a notebook that has no swept parameter runs once.
+    """
     declared = {path.stem: declared_parameters(path) for path in paths}
     if len(declared) < len(paths):
         raise InputError("Two of these notebooks have the same name. Run them separately, each with its own --out.")
@@ -60,7 +70,8 @@ def plan(
         for combination in itertools.product(*axes.values()):
             point = dict(zip(axes, combination, strict=True))
             case = _case_name(group, point)
-            jobs.append(Job(path, case, fixed | point, out / path.stem / case, tuple(axes), group, file))
+            folder = _case_folder(out, path, case)
+            jobs.append(Job(path, case, fixed | point, folder, tuple(axes), group, file))
     if len({str(job.folder).casefold() for job in jobs}) < len(jobs):
         raise InputError("Two cases would share a folder, whose name ignores capitals. Rename one, or run it apart.")
     return jobs
@@ -69,7 +80,7 @@ def plan(
 def _overridden(
     values: dict[str, Any], in_file: Any, given: dict[str, str], sweeps: dict[str, str]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The fixed values and the swept ones, once the command line has overridden the file."""
+    """Return the fixed values and the swept ones, once the command line has overridden the file."""
     if not isinstance(in_file, dict):
         raise InputError(f"`sweep:` must hold lines of `name: [value, value]`, got {in_file!r}.")
     if both := (values.keys() & in_file.keys()) | (given.keys() & sweeps.keys()):
@@ -80,11 +91,39 @@ def _overridden(
 
 
 def _case_name(group: str, point: dict[str, Any]) -> str:
-    """Such as soil=clay+target_beta=3.0. It names a folder, so a checksum stands in for what cannot be spelt there."""
+    """Return a name such as soil=clay+target_beta=3.0. A checksum stands in for what a folder's name cannot hold."""
     if not point:
         return group
     parts = [group] if group else []
     parts += [f"{name}={as_argument(value)}" for name, value in point.items()]
     name = "+".join(parts)
-    plain = re.sub(r"[^\w.=+-]+", "_", name).encode()[:100].decode(errors="ignore").rstrip("._")
-    return name if plain == name else f"{plain}_{hashlib.sha256(ascii(parts).encode()).hexdigest()[:8]}"
+    plain = re.sub(r"[^\w.=+-]+", "_", name)
+    plain = plain.encode()[:LONGEST_CASE_NAME].decode(errors="ignore").rstrip("._")
+    if plain == name:
+        return name
+    return f"{plain}_{_checksum(parts)}"
+
+
+def _case_folder(out: Path, notebook: Path, case: str) -> Path:
+    """Return the case's folder. It has the case's name, unless Windows would refuse that."""
+    parent = out / notebook.stem
+    if not portable.WINDOWS:
+        return parent / case
+    if portable.is_device_name(case):
+        case = f"_{case}"
+
+    longest_file = max(len(notebook.name + ".earlier-1"), LONGEST_TABLE_NAME)
+    room = portable.LONGEST_WINDOWS_PATH - len(str(parent.absolute())) - longest_file - len("//")
+    if len(case) <= room:
+        return parent / case
+    ending = f"_{_checksum([case])}"
+    if room < len(ending):
+        raise InputError(
+            f"Paths under {parent.absolute()} would be longer than the {portable.LONGEST_WINDOWS_PATH} characters "
+            "that Windows allows. Choose a shorter --out."
+        )
+    return parent / (case[: room - len(ending)] + ending)
+
+
+def _checksum(parts: list[str]) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:8]

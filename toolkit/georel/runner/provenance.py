@@ -1,8 +1,8 @@
-"""What a result was made from: to head its report, and to tell whether it is still up to date."""
+"""What a result was made from: to say so in its report, and to tell whether it is still up to date."""
 
 import hashlib
 import json
-import shlex
+import re
 from contextlib import suppress
 from functools import cache
 from html import escape
@@ -10,9 +10,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from georel.display.own_notebook import saved_cells
 from georel.files.bundled import bundled_folder
-from georel.parameters import as_argument, declared_parameters
-from georel.runner.kernel import NOTES, PACKAGE, digest
+from georel.parameters import as_argument, as_plain_argument, declared_parameters, original_notebook
+from georel.portable import command_lines
+from georel.runner.kernel import NOTES, digest, source_folders
 from georel.runner.plan import Job
 from georel.runner.results_folder import ResultsFolder
 
@@ -20,7 +22,7 @@ DEFAULT_TIMEOUT = 600
 
 
 def fingerprint(job: Job) -> dict[str, Any]:
-    """All that is known of a job before it runs."""
+    """Return all that is known of a job before it runs."""
     return {
         "parameters": {name: repr(value) for name, value in job.parameters.items()},
         "notebook": digest(job.notebook),
@@ -37,12 +39,13 @@ def _defaults(notebook: Path) -> dict[str, Any]:
 
 @cache
 def _source_digest() -> str:
-    """Two installs from git can differ and have the same version."""
-    return hashlib.sha256("".join(map(digest, sorted(PACKAGE.rglob("*.py")))).encode()).hexdigest()
+    """Return a checksum of georel's code, since two installs from git can differ and have the same version."""
+    sources = [path for folder in source_folders() for path in sorted(folder.rglob("*.py"))]
+    return hashlib.sha256("".join(map(digest, sources)).encode()).hexdigest()
 
 
 def _named_files(value: Any) -> dict[str, str]:
-    """The checksums of files that parameters name, which compiled code may read unseen."""
+    """Return the checksums of the files that parameters name, which compiled code may read unseen."""
     if isinstance(value, dict | list | tuple):
         items = value.values() if isinstance(value, dict) else value
         return {name: checksum for item in items for name, checksum in _named_files(item).items()}
@@ -53,13 +56,13 @@ def _named_files(value: Any) -> dict[str, str]:
 
 
 def opened_files(scratch: Path) -> dict[str, str]:
-    """The checksums of the files that the kernel read, but for temporary ones."""
+    """Return the checksums of the files that the kernel read, but for temporary ones."""
     lines = (scratch / NOTES).read_text(encoding="utf-8").splitlines() if (scratch / NOTES).exists() else []
     return {name: checksum for name, checksum in sorted(map(json.loads, lines)) if Path(name).exists()}
 
 
 def is_finished(job: Job) -> bool:
-    """Whether its folder holds, whole and unedited, a successful run of just this job."""
+    """Tell whether its folder holds, whole and unedited, a successful run of just this job."""
     folder = ResultsFolder(job.folder)
     if folder.run.get("fingerprint") != fingerprint(job):
         return False
@@ -68,37 +71,68 @@ def is_finished(job: Job) -> bool:
 
 
 def header_html(job: Job, run: dict[str, Any], timeout: int) -> str:
-    """The changed parameters, input files, seed, version and command."""
-    defaults, original = _defaults(job.notebook), bundled_folder("notebooks") / job.notebook.name
-    values = defaults | job.parameters
-    usual = defaults | (_defaults(original) if original.exists() else {})  # a copy's defaults may have been edited
-    changed = [
-        f"<code>{escape(name)} = {escape(as_argument(value, quoted=True))}</code>"
-        f" (default {escape(as_argument(usual[name], quoted=True))})"
-        for name, value in values.items()
-        if value != usual[name]
-    ]
-    command = ["georel", "run", job.notebook.stem if job.notebook == original else str(job.notebook)]
-    for name, value in job.parameters.items():
-        command += ["-p", name, as_argument(value, quoted=defaults[name] is None)]
-    if timeout != DEFAULT_TIMEOUT:
-        command += ["--timeout", str(timeout)]
+    """Return the report's record of the changed parameters, input files, seed, version and command."""
+    values = _defaults(job.notebook) | job.parameters
     rows = {
-        "Changed parameters": "<br>".join(changed) or "None: all have their defaults.",
+        "Changed parameters": "<br>".join(_changes_html(job, values)) or "None: all have their defaults.",
         "Input files, with SHA-256": _files_html(job, run),
         "Seed": escape(str(values.get("seed", "This notebook has none."))),
         "Version": f"georel {escape(run['fingerprint']['version'])}",
-        "To repeat it": f"<code>{escape(shlex.join(command))}</code>",
     }
+    for shell, line in command_lines(_command(job, timeout)).items():
+        rows[f"To repeat it in {shell}" if shell else "To repeat it"] = f"<code>{escape(line)}</code>"
     return '<dl class="run">' + "".join(f"<dt>{term}</dt><dd>{text}</dd>\n" for term, text in rows.items()) + "</dl>"
 
 
+def _changes_html(job: Job, values: dict[str, Any]) -> list[str]:
+    usual = _defaults(job.notebook)
+    if original := _original(job.notebook):  # a copy's defaults may have been edited
+        usual |= _defaults(original)
+
+    def shown(value: Any, default: Any) -> str:
+        return escape(_as_typed(value, default) or "''")
+
+    return [
+        f"<code>{escape(name)} = {shown(value, usual[name])}</code> (default {shown(usual[name], usual[name])})"
+        for name, value in values.items()
+        if value != usual[name]
+    ]
+
+
+def _original(notebook: Path) -> Path | None:
+    """Return the notebook of georel's that this one is a copy of: by its name, or by the number that it gives Run."""
+    numbers = re.findall(r"\bRun\([\"'](\d\d)[\"']", "\n".join(cell.source for cell in saved_cells(notebook)))
+    same_name = bundled_folder("notebooks") / notebook.name
+    if same_name.exists():
+        return same_name
+    return original_notebook(numbers[0]) if numbers else None
+
+
+def _command(job: Job, timeout: int) -> list[str]:
+    is_bundled = job.notebook.parent == bundled_folder("notebooks")
+    command = ["georel", "run", job.notebook.stem if is_bundled else str(job.notebook)]
+    defaults = _defaults(job.notebook)
+    for name, value in job.parameters.items():
+        command += ["-p", name, _as_typed(value, defaults[name])]
+    if timeout != DEFAULT_TIMEOUT:
+        command += ["--timeout", str(timeout)]
+    return command
+
+
+def _as_typed(value: Any, default: Any) -> str:
+    if default is None:  # the text alone decides the type
+        return as_argument(value, quoted=True)
+    return as_plain_argument(value)
+
+
 def _files_html(job: Job, run: dict[str, Any]) -> str:
-    files, published = dict(run["fingerprint"]["named_files"]), {}
-    named, data = {Path(name).expanduser().resolve() for name in files}, bundled_folder("data").resolve()
+    files = dict(run["fingerprint"]["named_files"])
+    already_listed = {Path(name).expanduser().resolve() for name in files} | {job.notebook.resolve()}
+    data = bundled_folder("data").resolve()
+    published = {}
     for name, checksum in run["opened_files"].items():
         path = Path(name)
-        if path in named or path.parent == bundled_folder("notebooks"):  # read for its defaults
+        if path in already_listed or path.parent == bundled_folder("notebooks"):  # read for its defaults
             continue
         if path.is_relative_to(data / "published"):
             published[path.relative_to(data).as_posix()] = checksum

@@ -2,17 +2,20 @@
 
 import base64
 import re
+from collections.abc import Callable
 from html import escape, unescape
 from itertools import zip_longest
 from typing import Any
+from urllib.parse import unquote
 
 import mistune
-from latex2mathml.converter import convert
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from georel.display.notebook_run import FINDINGS_TITLE
 from georel.parameters import tagged
+from georel.runner.equations import mathml
 
 STYLE = """
 body { font: 16px/1.55 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; color: #1c1c1c;
@@ -42,59 +45,128 @@ FOLD_MARK = re.compile(
     r"(?P<ticks>`+|~{3,}).*?(?P=ticks)|<details(?P<open> open)?>\s*<summary>(?P<title>.*?)</summary>|</details>", re.S
 )
 CELL = re.compile(r"(<t[dh])\b([^>]*>)(.*?)(?=</t[dh]>)", re.S)
-SHORT_CELL, LONG_WORD = 12, 20  # letters: the first stays on one line, and the second may be split
+SHORT_CELL = 12  # letters; a cell no longer than this stays on one line
+LONG_WORD = 20  # letters; a longer word may be split
+PICTURE_TYPES = ("image/png", "image/svg+xml", "image/jpeg", "image/gif", "image/webp")
+# Jupyter also typesets $$...$$ within a paragraph, and an environment with no dollars around it.
+DISPLAYED_EQUATION = r"\$\$[^$]+\$\$|\\begin\{(?P<environment>[a-z]+\*?)\}[\s\S]+?\\end\{(?P=environment)\}"
+ATTACHED_IMAGE_TAG = r"""<img\b[^>]*\bsrc=["'](?P<attached_url>attachment:[^"']+)["'][^>]*>"""
 
 
 def page(title: str, body: str) -> str:
+    """Return a whole HTML page, with its style sheet."""
     style = STYLE + HtmlFormatter().get_style_defs(".highlight")
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>{style}</style></head><body>\n{body}\n</body></html>\n'
 
 
 def report_html(notebook: Any, title: str, header: str = "") -> str:
-    """Prose and results in full. Code and solutions are folded; hidden code and exercises are left out."""
-    markdown: Any = mistune.create_markdown(escape=True, plugins=["table", "math"])
-    markdown.renderer.register("inline_math", lambda _, latex: _mathml(latex, "inline"))
-    markdown.renderer.register("block_math", lambda _, latex: _mathml(latex, "block"))
-    parts, asked = [header], True
-    for cell in notebook.cells:
+    """Return the report: the title and the findings, the introduction, `header`, and then the rest.
+
+    Prose and results are shown in full. Code and solutions are folded; hidden code and exercises are left out.
+    """
+    cells = _without_exercises(notebook.cells)
+    parts = [_cell_html(cell) for cell in cells]
+
+    # The introduction is the first cell of prose, with the sketch that follows it.
+    introduction = 0
+    if cells and cells[0].cell_type == "markdown":
+        introduction = 1
+    if introduction < len(cells) and tagged(cells[introduction], "opening"):
+        introduction += 1
+
+    heading = ""
+    if parts and (first_heading := re.match(r"<h[12]>.*?</h[12]>", parts[0], re.S)):
+        heading = first_heading[0]
+        parts[0] = parts[0].removeprefix(heading)
+    findings = [output for cell in cells for output in cell.get("outputs", []) if _is_findings(output)]
+    top = [heading, *map(_output_html, findings[-1:])]
+    return page(title, fitted("\n".join([*top, *parts[:introduction], header, *parts[introduction:]])))
+
+
+def _without_exercises(cells: list[Any]) -> list[Any]:
+    """Leave out the exercises, and any solution whose question has been left out."""
+    kept = []
+    question_is_shown = True
+    for cell in cells:
         if cell.cell_type == "markdown" and not tagged(cell, "solution"):
-            asked = not tagged(cell, "exercise")
-        if tagged(cell, "exercise") or (tagged(cell, "solution") and not asked):  # no answer without its question
-            continue
-        if cell.cell_type == "markdown":
-            parts.append(_with_folds(cell.source, markdown))
-        elif cell.cell_type == "code" and cell.source.strip():
-            code = highlight(cell.source, PythonLexer(), HtmlFormatter())
-            outputs = "".join(_output_html(output, markdown) for output in cell.outputs)
-            if tagged(cell, "solution"):
-                parts.append(f"<details><summary>Solution</summary>{code}{outputs}</details>")
-            elif tagged(cell, "injected-parameters"):
-                parts.append(f'<details class="inputs"><summary>Parameters set for this run</summary>{code}</details>')
-            elif tagged(cell, "parameters"):
-                parts.append(f'<details class="inputs"><summary>Default parameters</summary>{code}</details>')
-            elif cell.metadata.get("jupyter", {}).get("source_hidden"):
-                parts.append(outputs)
-            else:
-                parts.append(f'<details class="code"><summary>Code</summary>{code}</details>{outputs}')
-    return page(title, fitted("\n".join(parts)))
+            question_is_shown = not tagged(cell, "exercise")
+        if not tagged(cell, "exercise") and (question_is_shown or not tagged(cell, "solution")):
+            kept.append(cell)
+    return kept
 
 
-def _with_folds(source: str, markdown: Any) -> str:
-    """Markdown in which <details> with its <summary> is a fold. All other HTML stays text."""
-    parts, done, depth = [], 0, 0
+def _is_findings(output: Any) -> bool:
+    data = output.get("data", {})
+    return "text/html" in data and str(data.get("text/plain", "")).startswith(FINDINGS_TITLE)
+
+
+def _cell_html(cell: Any) -> str:
+    if cell.cell_type == "markdown":
+        return _with_folds(cell.source, _markdown(cell.get("attachments", {})))
+    if cell.cell_type != "code" or not cell.source.strip():
+        return ""
+
+    shown = [output for output in cell.outputs if not (tagged(cell, "opening") and _is_findings(output))]
+    outputs = "".join(map(_output_html, shown))
+    code = highlight(cell.source, PythonLexer(), HtmlFormatter())
+    if tagged(cell, "solution"):
+        return f"<details><summary>Solution</summary>{code}{outputs}</details>"
+    if tagged(cell, "injected-parameters"):
+        return f'<details class="inputs"><summary>Parameters set for this run</summary>{code}</details>'
+    if tagged(cell, "parameters"):
+        return f'<details class="inputs"><summary>Default parameters</summary>{code}</details>'
+    if cell.metadata.get("jupyter", {}).get("source_hidden"):
+        return outputs
+    return f'<details class="code"><summary>Code</summary>{code}</details>{outputs}'
+
+
+def _markdown(attachments: dict[str, Any]) -> Callable[[str], str]:
+    """Return a function from Markdown to HTML, which shows equations and a cell's attached images."""
+    parser: Any = mistune.create_markdown(escape=True, plugins=["table", "math"])
+    parser.renderer.register("inline_math", lambda _, latex: mathml(latex, "inline"))
+    parser.renderer.register("block_math", lambda _, latex: mathml(latex, "block"))
+    parser.inline.register("displayed", DISPLAYED_EQUATION, _parse_displayed_equation, before="escape")
+    parser.inline.register("attached", ATTACHED_IMAGE_TAG, _parse_attached_image_tag, before="auto_link")
+    linked_image = parser.renderer.image
+
+    def image(text: str, url: str, title: str | None = None) -> str:
+        attached = attachments.get(unquote(url).removeprefix("attachment:"), {})
+        return _picture_html(attached, unescape(text) or "Figure") or str(linked_image(text, url, title))
+
+    parser.renderer.image = image
+    return lambda source: str(parser(source))
+
+
+def _parse_displayed_equation(_parser: Any, match: re.Match[str], state: Any) -> int:
+    state.append_token({"type": "block_math", "raw": match[0].strip("$")})
+    return match.end()
+
+
+def _parse_attached_image_tag(_parser: Any, match: re.Match[str], state: Any) -> int:
+    state.append_token({"type": "image", "children": [], "attrs": {"url": match["attached_url"]}})
+    return match.end()
+
+
+def _with_folds(source: str, markdown: Callable[[str], str]) -> str:
+    """Convert Markdown in which <details> with its <summary> is a fold. All other HTML stays text."""
+    parts = []
+    done = 0  # characters converted so far
+    open_folds = 0
     for mark in FOLD_MARK.finditer(source):
         opens = mark["title"] is not None
-        if mark["ticks"] or not (opens or depth):
+        if mark["ticks"] or not (opens or open_folds):
             continue
         parts.append(markdown(source[done : mark.start()]))
+        done = mark.end()
         if opens:
             title = markdown(mark["title"]).strip().removeprefix("<p>").removesuffix("</p>")
             parts.append(f"<details{mark['open'] or ''}><summary>{title}</summary>")
+            open_folds += 1
         else:
             parts.append("</details>")
-        done, depth = mark.end(), depth + (1 if opens else -1)
-    return "".join(parts) + str(markdown(source[done:])) + "</details>" * depth
+            open_folds -= 1
+    return "".join(parts) + markdown(source[done:]) + "</details>" * open_folds
 
 
 def fitted(html: str) -> str:
@@ -121,28 +193,32 @@ def fitted(html: str) -> str:
 
 
 def image_html(png: bytes | str, description: str = "Figure") -> str:
-    """`png` is the image, or its base64 text."""
-    encoded = png.strip() if isinstance(png, str) else base64.b64encode(png).decode()
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{escape(encoded)}">'
+    """Return an <img> that holds a PNG image, given as bytes or as base64 text."""
+    encoded = png if isinstance(png, str) else base64.b64encode(png).decode()
+    return _picture_html({"image/png": encoded}, description)
 
 
-def _mathml(latex: str, display: str) -> str:
-    try:
-        return convert(latex, display=display)
-    except Exception:  # latex2mathml's errors share no base class, and a stray $ must not cost the report
-        return f"<code>{escape(latex)}</code>"
+def _picture_html(data: dict[str, Any], description: str = "Figure") -> str:
+    """Return an <img> of the first picture in an output or an attachment, or "". In an <img>, SVG runs no script."""
+    for kind in PICTURE_TYPES:
+        if kind in data:
+            content = str(data[kind]).strip()
+            if content.startswith("<"):  # an output holds SVG as text, and an attachment as base64
+                content = base64.b64encode(content.encode()).decode()
+            return f'<img alt="{escape(description)}" src="data:{kind};base64,{escape(content)}">'
+    return ""
 
 
-def _output_html(output: Any, markdown: Any) -> str:
+def _output_html(output: Any) -> str:
     if output.output_type == "stream":
-        return (
-            "" if "\r" in output.text and output.name == "stderr" else f"<pre>{escape(output.text)}</pre>"
-        )  # progress
+        is_progress_bar = "\r" in output.text and output.name == "stderr"
+        return "" if is_progress_bar else f"<pre>{escape(output.text)}</pre>"
     data = output.get("data", {})
-    if "image/png" in data:
-        return f"<p>{image_html(data['image/png'])}</p>"
+    if picture := _picture_html(data):
+        return f"<p>{picture}</p>"
     if "text/html" in data:
         return str(data["text/html"])
-    if "text/markdown" in data:
-        return str(markdown(data["text/markdown"]))
+    for kind in ("text/markdown", "text/latex"):  # a LaTeX output is text with its equations between dollars
+        if kind in data:
+            return _markdown({})(data[kind])
     return f"<pre>{escape(data.get('text/plain', ''))}</pre>"

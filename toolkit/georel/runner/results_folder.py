@@ -39,7 +39,10 @@ def locked(out: Path) -> Iterator[None]:
 
 
 class ResultsFolder:
-    """The manifest records each file written and its checksum, and what a successful run was made from."""
+    """A folder of results, with its manifest.
+
+    The manifest records each file written and its checksum, and what a successful run was made from.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -48,25 +51,41 @@ class ResultsFolder:
             self.written: dict[str, str] = dict(manifest["files"])
             self.run: dict[str, Any] = dict(manifest.get("run", {}))
         except (FileNotFoundError, ValueError, KeyError, TypeError):
-            self.written, self.run = {}, {}
+            self.written = {}
+            self.run = {}
 
     def check_free(self, *names: str) -> None:
+        """Raise InputError if any of these names belongs to a file that georel did not write."""
         for name in names:
             if name not in self.written and os.path.lexists(self.path / name):
                 raise InputError(
                     f"{self.path / name} exists and georel did not write it. Move it, or choose another --out."
                 )
 
+    def files_in_use(self) -> list[Path]:
+        """Return the earlier results that cannot be removed, as when Excel has them open on Windows."""
+        in_use = []
+        for path in self._earlier_results():
+            try:
+                os.rename(path, path)  # this changes nothing, and is refused whenever removing the file would be
+            except PermissionError:
+                in_use.append(path)
+        return in_use
+
+    def _earlier_results(self) -> list[Path]:
+        return [path for path in sorted(self.path.glob("*")) if path.name in self.written and path.is_file()]
+
     def clear(self) -> list[Path]:
         """Remove earlier results. One that was edited since is kept under a new name, which is returned."""
         kept = []
-        for path in [path for path in self.path.glob("*") if path.name in self.written and path.is_file()]:
+        for path in self._earlier_results():
             if digest(path) == self.written[path.name]:
                 path.unlink()
             else:
                 names = (path.with_stem(f"{path.stem}.earlier-{number}") for number in count(1))
                 kept.append(path.rename(next(name for name in names if not name.exists())))
-        self.written, self.run = {}, {}
+        self.written = {}
+        self.run = {}
         (self.path / MANIFEST).unlink(missing_ok=True)
         return kept
 

@@ -1,4 +1,4 @@
-"""A notebook's summary table, plotted against the parameters of a sweep."""
+"""A notebook's table of results, plotted against the parameters of a sweep."""
 
 import math
 from collections.abc import Iterator
@@ -11,15 +11,18 @@ from georel.display.style import COLOURS, DASHES, MARKERS, as_text, figure, png
 
 MAX_PANELS = 12
 MAX_NAMED_LINES = 21
+LETTERS_ON_AN_AXIS = 25  # about as many as fit beneath one panel
 
 
 class Case(NamedTuple):
+    """One case of a sweep."""
+
     point: dict[str, Any]  # the value of each swept parameter: a number or text
     summary: pd.DataFrame  # as text
 
 
-def sweep_figures(cases: list[Case]) -> Iterator[tuple[bytes, str]]:
-    """An image and its caption for each swept parameter, with a panel for each numeric column of the summary."""
+def sweep_figures(cases: list[Case], title: str = "summary") -> Iterator[tuple[bytes, str]]:
+    """Yield an image and its caption for each swept parameter, with a panel for each column of numbers."""
     table = pd.concat([case.summary for case in cases], ignore_index=True)
     numbers = table.apply(pd.to_numeric, errors="coerce").replace([np.inf, -np.inf], np.nan).dropna(axis=1, how="all")
     points = pd.DataFrame([case.point for case in cases for _ in range(len(case.summary))])
@@ -33,7 +36,10 @@ def sweep_figures(cases: list[Case]) -> Iterator[tuple[bytes, str]]:
         for row, row_name in enumerate(row_names):
             label = [row_name, *(f"{other} = {points[other][row]}" for other in others)]
             series.setdefault("; ".join(filter(None, label)), []).append(row)
-        lines, caption = list(series.items()), f"The summary against {name}."
+        lines = list(series.items())
+        caption = f"The {title} against {name}."
+        if numbers.isna().any(axis=None):
+            caption += " A case that gave no number has no point."
         if len(lines) > MAX_NAMED_LINES:  # name only the summary's rows, if even those are few enough
             by_row = len(set(row_names)) <= MAX_NAMED_LINES
             lines = [(row_names[members[0]] if by_row else "", members) for members in series.values()]
@@ -52,34 +58,54 @@ def _row_names(summary: pd.DataFrame, numeric: pd.Index) -> list[str]:
 
 
 def _drawn(x: pd.Series, numbers: pd.DataFrame, lines: list[tuple[str, list[int]]]) -> bytes:
-    """Each line is a label and its rows. Lines with the same label look alike."""
+    """Draw a panel for each column. Each line is a label and its rows; lines with the same label look alike."""
     continuous = pd.api.types.is_numeric_dtype(x)
     places, categories = (x.to_numpy(), []) if continuous else pd.factorize(x.astype(str))
-    ticks = [as_text(text if len(text) < 25 else f"…{text[-22:]}") for text in categories]
-    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, ticks)) > 25 else {}
-    labels, panels = list(dict.fromkeys(label for label, _ in lines)), numbers.shape[1]
+    ticks = [as_text(_shortened(text)) for text in categories]
+    slanted = sum(map(len, ticks)) > LETTERS_ON_AN_AXIS
+    labels = list(dict.fromkeys(label for label, _ in lines))
+
+    # Lay out the panels, with room above them for the legend.
+    panels = numbers.shape[1]
     columns = 2 if panels == 4 else min(panels, 3)
-    rows, legend_columns = math.ceil(panels / columns), max(1, 40 * columns // (max(map(len, labels)) + 10))
+    rows = math.ceil(panels / columns)
+    legend_columns = max(1, 40 * columns // (max(map(len, labels)) + 10))
     legend_height = 0.22 * math.ceil(len(labels) / legend_columns)
-    fig, _ = figure(columns, rows=rows, height=(3.3 if slant else 2.5) + legend_height / rows)
+    fig, _ = figure(columns, rows=rows, height=(3.3 if slanted else 2.5) + legend_height / rows)
+
     handles = {}
     for ax, column in zip(fig.axes, numbers, strict=False):
         for label, members in lines:
-            members = sorted(members, key=places.__getitem__)
-            lap, turn = divmod(labels.index(label), len(COLOURS))
-            look: dict[str, Any] = {"color": COLOURS[turn], "marker": MARKERS[turn - lap]}
-            look["linestyle"] = DASHES[lap] if continuous else ""
+            members = sorted(members, key=lambda row: places[row])
+            look = _look(labels.index(label), joined=continuous)
             (handles[as_text(label)],) = ax.plot(places[members], numbers[column].to_numpy()[members], **look)
         ax.set(xlabel=as_text(x.name), ylabel=as_text(column))
         if not continuous:
-            ax.set_xticks(range(len(ticks)), ticks, **slant)
+            ax.set_xticks(range(len(ticks)), ticks, rotation=30 * slanted, ha="right" if slanted else "center")
             ax.set_xlim(-0.5, len(ticks) - 0.5)
-        elif x.max() >= 100 * x.min() > 0:
+        elif _spans_decades(x):
             ax.set_xscale("log")
-        if numbers[column].max() >= 100 * numbers[column].min() > 0:
+        if _spans_decades(numbers[column]):
             ax.set_yscale("log")
+
     if any(labels):
         fig.legend(handles.values(), list(handles), loc="outside upper center", ncols=legend_columns)
     for ax in fig.axes[panels:]:
         ax.remove()
     return png(fig)
+
+
+def _shortened(text: str) -> str:
+    if len(text) < LETTERS_ON_AN_AXIS:
+        return text
+    return "…" + text[3 - LETTERS_ON_AN_AXIS :]
+
+
+def _look(number: int, *, joined: bool) -> dict[str, Any]:
+    """Return the style of a line. When the colours run out, they come round again with other markers and dashes."""
+    lap, turn = divmod(number, len(COLOURS))
+    return {"color": COLOURS[turn], "marker": MARKERS[turn - lap], "linestyle": DASHES[lap] if joined else ""}
+
+
+def _spans_decades(values: pd.Series) -> bool:
+    return bool(values.min() > 0 and values.max() >= 100 * values.min())
