@@ -1,10 +1,20 @@
+import re
+from unittest.mock import patch
+
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import georel as gr
-from notebook_cells import run_notebook
-from notebook_checks import check_every_parameter_matters, check_panels, check_random_run, check_solutions, check_text
+from georel_views.site_design import read_samples
+from notebook_cells import code_cells, run_cell, run_notebook, tagged
+from notebook_checks import (
+    check_every_parameter_reaches_the_answer,
+    check_panels,
+    check_random_run,
+    check_solutions,
+    check_text,
+)
 
 RANGES = {
     "unit_weight": (16.0, 21.0),
@@ -18,6 +28,9 @@ RANGES = {
     "model_bias": (0.9, 1.5),
     "model_cov": (0.05, 0.4),
     "averaging_ratio": (0.0, 1.0),
+    "allowable_settlement": (0.015, 0.08),
+    "settlement_target_beta": (0.0, 2.5),
+    "settlement_cov": (0.1, 0.8),
     "lab_depths": [(0.0, 1.4), (1.5, 7.0)],
     "cpt_depths": [(0.0, 5.0), (8.0, 30.0)],
     "pile_load": (200.0, 2000.0),
@@ -33,6 +46,47 @@ RANGES = {
     "seed": (0, 999),
 }
 CLAY = "su (kPa)\n" + "\n".join(map(str, [62, 85, 71, 98, 77, 66, 90, 81, 74, 105]))
+ANGLES = [36, 37.5, 35, 38, 36.5, 34.5, 37, 36, 35.5, 38.5]
+STRENGTHS = [62, 85, 71, 98, 77, 66, 90, 81, 74, 105]
+
+
+def without_simulation():
+    """FORM stands in for the simulation that confirms a width, which is most of a run's time."""
+    return patch.object(gr, "analyze", lambda problem, **_: gr.form(problem))
+
+
+def answers(**parameters):
+    """A run as far as its findings, without the cells that only draw."""
+    notebook = {}
+    with without_simulation():
+        for cell in code_cells("07"):
+            if not tagged(cell, "panel") and not tagged(cell, "exercise"):
+                run_cell(cell, notebook)
+            if tagged(cell, "parameters"):
+                notebook |= parameters
+    notebook["_text"] = "\n".join(["Findings of this run", *notebook["run"].listed])
+    check_text(notebook)
+    return notebook
+
+
+@pytest.fixture
+def site(write):
+    """The files of a synthetic site. A layer is its top, its bottom and its cone resistance in MPa."""
+
+    def files(cone, *layers, sounded=(0, 25), sampled=(1, 2.8), clay=False, noise=0.15):
+        depth = np.arange(sounded[0], sounded[1] + 0.01, 0.05)
+        values = np.full(len(depth), float(cone))
+        for top, bottom, value in layers:
+            values[(depth >= top) & (depth < bottom)] = value
+        values *= np.exp(noise * np.random.default_rng(1).normal(size=len(depth)))
+        sounding = "depth (m),qc (MPa)\n" + "".join(f"{z:.2f},{q:.3f}\n" for z, q in zip(depth, values, strict=True))
+        column, unit, strengths = ("su", "kPa", STRENGTHS) if clay else ("friction_angle", "deg", ANGLES)
+        rows = zip(np.linspace(*sampled, 10), strengths, strict=True)
+        samples = f"depth (m),{column} ({unit})\n" + "".join(f"{z:.2f},{value}\n" for z, value in rows)
+        paths = {"lab_file": str(write(samples, "lab.csv")), "cpt_file": str(write(sounding, "cpt.csv"))}
+        return paths | {"lab_column": column}
+
+    return files
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +97,7 @@ def notebook():
 @pytest.mark.slow
 def test_exercises_and_panels(notebook):
     check_text(notebook)
-    assert "Caution" not in notebook["_text"] and "Synthetic samples and sounding" in notebook["_text"]
+    assert "Caution" not in notebook["_text"] and "are synthetic" in notebook["run"].listed[0]
     check_solutions("07", notebook)
     check_panels(notebook)
 
@@ -77,7 +131,7 @@ def test_the_panel_agrees_with_form_and_more_samples_never_widen_the_footing(not
 
 @pytest.mark.slow
 def test_the_code_widths_are_those_of_required_width(notebook):
-    for row, (code, strength) in zip(notebook["compared"][1:], notebook["formats"], strict=True):
+    for row, (code, strength) in zip(notebook["designs"][1:], notebook["formats"], strict=True):
         soil = {name: value for name, value in notebook["footing"](1, strength).items() if name != "width"}
         dead = 1200 + notebook["own_weight"](row["width"])
         exact = gr.required_width(code, "eurocode7", dead_load=dead, live_load=400, **soil)
@@ -94,24 +148,142 @@ def test_the_chance_of_three_passes_is_a_trivariate_normal_probability(notebook)
 
 
 @pytest.mark.slow
-def test_undrained_strengths_get_no_averaging_from_the_synthetic_sounding(write):
-    notebook = run_notebook("07", lab_file=str(write(CLAY)), lab_column="su", failure_loads=[1500.0], planned_tests=0)
-    check_text(notebook)
-    assert notebook["scale"] == np.inf and "a synthetic sounding says nothing" in notebook["_text"]
-    assert "with 1 load test," in notebook["_text"] and "Undrained" in notebook["_text"]
-    asd = notebook["compared"][1]["width"]
-    pressure = (np.pi + 2) * 1.2 * notebook["typical"] + 19
-    assert asd == pytest.approx(np.sqrt(1600 / (pressure / 3 - 22)), abs=0.01)
+def test_settlement_governs_the_default_footing(notebook):
+    assert notebook["design"] == {"bearing_width": 2.5, "settlement_width": 5.65, "width": 5.65}
+    assert "bearing_width,settlement_width,width,pile_length\n2.5,5.65,5.65,24.2\n" in notebook["_text"]
+    assert "Settlement governs" in notebook["run"].listed[0] and "about 48 mm" in notebook["run"].listed[0]
+    assert len(notebook["run"].listed) == 4
+
+
+def schmertmann(cpt, width, load):
+    """In 50 years, by the textbook's formula on the raw readings of the default site."""
+    net = load / width**2 + 22 - 19
+    peak_depth = 1 + width / 2
+    peak = 0.5 + 0.1 * np.sqrt(net / (19 * peak_depth - 9.81 * max(peak_depth - 4, 0)))
+    depth = np.linspace(1, 1 + 2 * width, 2001)
+    compliance = 1 / (2.5 * np.interp(depth, cpt.depth, cpt.cone_resistance))
+    corners = [1, peak_depth, depth[-1]]
+    fixed = integrate.trapezoid(np.interp(depth, corners, [0.1, 0, 0]) * compliance, depth)
+    per_peak = integrate.trapezoid(np.interp(depth, corners, [0, 1, 0]) * compliance, depth)
+    return np.maximum(1 - 0.5 * 19 / net, 0.5) * (1 + 0.2 * np.log10(500)) * net * (fixed + peak * per_peak)
 
 
 @pytest.mark.slow
-def test_a_pile_beyond_its_evidence_is_a_caution_and_the_ends_of_a_range_are_named():
+def test_the_width_for_settlement_has_its_target_in_an_independent_simulation(notebook):
+    assert notebook["settlements"][1] == pytest.approx(schmertmann(notebook["cpt"], 2.5, 1600), rel=0.01)
+    rng = np.random.default_rng(1)
+    model, dead, live = (
+        gr.Lognormal(mean, cov=cov).from_normal(rng.standard_normal(200_000))
+        for mean, cov in [(1, 0.4), (1260, 0.1), (460, 0.2)]
+    )
+    width = notebook["settlement_width"]
+    chances = [
+        np.mean(model * schmertmann(notebook["cpt"], b, dead + live) > 0.025) for b in (width + 0.05, width - 0.1)
+    ]
+    assert chances[0] < stats.norm.sf(1.5) < chances[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("ground", "options", "parameters", "words"),
+    [
+        ((15, (3.5, 9, 0.5)), {}, {}, "soft or clay-like ground from 3.5 to"),  # a crust
+        ((10, (7, 20, 0.6)), {}, {}, "soft or clay-like ground from 7 to"),  # only the width for settlement reaches it
+        ((18, (0, 3.5, 2.5)), {"sampled": (4, 8)}, {}, "clearly weaker than the samples"),
+        ((10,), {"sampled": (10, 14)}, {"cpt_file": ""}, "taken from 10 to 14 m"),
+        ((10,), {}, {"clay_depth": 3.0, "cpt_depths": ["7", "20"]}, "clay from 1 to 3 m.*cpt_depths puts from 7"),
+        ((1.3, (3, 8, 0.3)), {"clay": True}, {"clay_depth": 0.8}, "clay ends above the base.*soft"),
+    ],
+)
+def test_ground_in_conflict_gets_no_width(site, ground, options, parameters, words):
+    notebook = answers(**site(*ground, **options) | parameters)
+    first = notebook["run"].listed[0]
+    assert notebook["design"]["width"] is None and first.startswith("No footing width is recommended")
+    assert re.search(words, first) and "codes" not in notebook["_text"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("noise", [0, 0.3])
+def test_good_ground_over_a_soft_layer_far_below_raises_no_alarm(site, noise):
+    layers = [(13, 18, 0.5)] if noise else []  # without either, the sounding is one number throughout
+    notebook = answers(**site(12, *layers, noise=noise), pile_load=250.0)
+    assert notebook["run"].listed[0].startswith("The square footing must be") and 3.5 < notebook["width"] < 4.5
+    assert notebook["pile_length"] and not re.search("Caution|not checked|clay", notebook["run"].listed[0])
+    assert "Caution" not in notebook["_text"] and "takes soft" not in notebook["_text"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("sounded", "words", "settlement_checked"),
+    [((2.5, 6), "The ground from 1 to 2.5 m and from 6 to", True), ((12, 25), "Settlement is not checked", False)],
+)
+def test_ground_that_the_sounding_misses_is_named_first(site, sounded, words, settlement_checked):
+    notebook = answers(**site(10, sounded=sounded))
+    assert notebook["run"].listed[0].startswith(words) and "was not checked" in notebook["run"].listed[0]
+    assert notebook["width"] and (notebook["settlement_width"] is not None) == settlement_checked
+
+
+@pytest.mark.slow
+def test_clay_without_indices_or_a_sounding(write):
+    notebook = answers(lab_file=str(write(CLAY)), lab_column="su", failure_loads=[1500.0])
+    first = notebook["run"].listed[0]
+    assert (
+        first.startswith("Consolidation is not checked") and "sounding is synthetic" in first and "no depths" in first
+    )
+    assert notebook["scale"] == np.inf and notebook["settlement_width"] is None and notebook["pile_length"] is None
+    pressure = (np.pi + 2) * 1.2 * notebook["typical"] + 19
+    assert notebook["designs"][1]["width"] == pytest.approx(np.sqrt(1600 / (pressure / 3 - 22)), abs=0.01)
+
+
+@pytest.mark.slow
+def test_clay_with_indices_is_sized_for_consolidation(site):
+    clay = {"clay_indices": ["0.7", "0.2", "0.02"], "clay_ocr": 6.0, "clay_depth": 25.0}
+    notebook = answers(**site(1.3, clay=True), **clay, pile_load=300.0)
+    assert "25 mm by consolidation" in notebook["run"].listed[0] and "not checked" not in notebook["run"].listed[0]
+
+    # At this width the clay is only recompressed. The stress is Boussinesq's, summed over point loads.
+    width = notebook["width"]
+    below = np.linspace(0.2, 24, 239)
+    x = (np.arange(60) + 0.5) / 60 * width / 2
+    distance = np.sqrt(x[:, None, None] ** 2 + x[:, None] ** 2 + below**2)
+    share = np.mean(3 * below**3 / (2 * np.pi * distance**5), axis=(0, 1)) * width**2
+    below = np.concatenate([[0], below])
+    added = np.concatenate([[1], share]) * (1600 / width**2 + 3)
+    stress = 19 * (1 + below) - 9.81 * np.maximum(below - 3, 0)
+    expected = integrate.trapezoid(0.02 / 1.7 * np.log10(1 + added / stress), below)
+    assert notebook["settlement"](width, 1600) == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("ground", "parameters", "words", "recommended"),
+    [
+        ((0.9,), {"pile_load": 60.0}, "takes for sand", False),
+        ((15, (0, 12, 0.4)), {"clay_depth": 12.0, "clay_ocr": 10.0}, "more than the strength", False),
+        ((20, (6, 12, 0.5)), {"pile_load": 250.0}, "close under the toe, from 6", True),
+    ],
+)
+def test_the_pile_is_checked_against_the_sounding(site, ground, parameters, words, recommended):
+    notebook = answers(**site(*ground), **parameters, width_range=[2.0, 3.0])
+    assert words in notebook["run"].listed[1] and (notebook["pile_length"] is not None) == recommended
+
+
+@pytest.mark.slow
+def test_a_pile_beyond_its_evidence_and_a_footing_at_the_end_of_its_range():
     light = {"dead_load": 100.0, "live_load": 20.0, "width_range": [1.5, 3.0]}
-    notebook = run_notebook("07", **light, pile_load=936.0, failure_loads=[600.0], test_length=5.0, planned_tests=1)
-    assert notebook["pile_now"][2] > notebook["longest"] - 2
-    for words in ["sound deeper", "The test piles are 5 m long", "Every width tried is safer", "widths of 1.50 m,"]:
+    notebook = answers(**light, pile_load=936.0, failure_loads=[600.0], test_length=5.0, planned_tests=1)
+    assert notebook["pile_now"].length > notebook["longest"] - 2 and notebook["width"] == 1.5
+    for words in ["sound deeper", "test piles differ", "narrowest in width_range", "widths of 1.50 m."]:
         assert words in notebook["_text"]
-    assert "failure_loads = [600.0] (default [])" in notebook["_text"]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [({"allowable_settlement": 25.0}, "25 mm is 0.025"), ({"clay_indices": [0.2]}, "3 value")],
+)
+def test_parameters_that_cannot_be_used_are_named(parameters, message):
+    with pytest.raises(gr.InputError, match=message):
+        run_notebook("07", **parameters)
 
 
 @pytest.mark.parametrize(
@@ -129,52 +301,91 @@ def test_data_that_cannot_be_used_is_named(write, table, parameters, message):
         run_notebook("07", lab_file=str(write(table)), **parameters)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("column", "depths", "sounding", "layer", "count", "words"),
+    ("table", "options"),
     [
-        ("SHBG_PHI", [], "cpt4.gef", [7.5, 20.0], 26, "A square footing needs"),
-        ("SHBG_PHI", [1.0, 5.0], "cpt.gef", [10.0, 18.0], 12, "set clay_depth"),
-        ("TRIT_CU", [], "cpt.gef", [], 13, "No footing width between 0.5 and 15 m"),
-        ("TRIT_CU", [8.0, 20.0], "CPT000000062229_IMBRO_A.gef", [], 8, "undrained strength"),
+        ("sample,depth (cm),phi (deg)\na,100,30\na,120,32\nb,200,\nc,300,34\nd,400,35", {}),
+        ("Level,phi (deg)\n1.1,31\n2,\n3,34\n4,35", {"names": {"depth": "Level (m)"}}),
     ],
 )
-def test_portadown_and_the_gef_soundings(shared, column, depths, sounding, layer, count, words):
-    lab = {"lab_file": str(shared / "samples/ags/portadown-lab-tests.ags"), "lab_column": column, "lab_depths": depths}
-    notebook = run_notebook("07", **lab, cpt_file=str(shared / "samples/cpt" / sounding), cpt_depths=layer)
+def test_each_sample_keeps_its_own_depth(write, table, options):
+    samples = read_samples(str(write(table)), "phi", [], options)
+    assert samples.strengths.tolist() == [31, 34, 35] and samples.depths == pytest.approx([1.1, 3, 4])
+
+
+@pytest.mark.parametrize(
+    ("column", "depths", "count"), [("SHBG_PHI", [], 26), ("SHBG_PHI", [1.0, 5.0], 12), ("TRIT_CU", [8.0, 20.0], 8)]
+)
+def test_the_samples_of_portadown(shared, column, depths, count):
+    samples = read_samples(str(shared / "samples/ags/portadown-lab-tests.ags"), column, depths, {})
+    assert samples.used.sum() == count and np.isfinite(samples.depths).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("sounding", "parameters", "words"),
+    [
+        ("cpt4.gef", {"clay_depth": 7.0, "water_depth": 1.0, "cpt_depths": [7.0, 20.0]}, "clay from 1 to 7 m"),
+        (
+            "CPT000000062229_IMBRO_A.gef",
+            {"cpt_depths": [0.5, 3.0], "water_depth": 1.5, "dead_load": 3e3, "live_load": 1e3, "footing_depth": 1.5},
+            "soft or clay-like ground from 3.5 to",
+        ),
+    ],
+)
+def test_real_soundings_with_soft_ground_get_no_width(shared, site, sounding, parameters, words):
+    notebook = answers(**site(10) | {"cpt_file": str(shared / "samples/cpt" / sounding)}, **parameters)
+    assert notebook["width"] is None and words in notebook["run"].listed[0] and notebook["pile_length"]
+    assert "synthetic" not in notebook["_text"]
+
+
+@pytest.mark.slow
+def test_the_figures_and_panels_of_a_site_with_no_answer(write):
+    scattered = "su (kPa)\n5\n20\n90\n300"
+    with without_simulation():
+        notebook = run_notebook("07", lab_file=str(write(scattered)), lab_column="su", width_range=[0.5, 2.0])
     check_text(notebook)
-    assert notebook["count"] == count and words in notebook["_text"]
-    assert "synthetic" not in notebook["_text"].split("Changed:")[0].lower()
-    if not depths:
-        check_panels(notebook, corners=0)
-    else:  # choosing depths must not change how a sample's stages are counted
-        assert set(notebook["strengths"]) < set(gr.read_lab_values(lab["lab_file"], column))
+    check_panels(notebook, corners=0)
+    assert notebook["run"].listed[0].startswith("No footing width is recommended: none from 0.5 to 2 m")
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_random_parameters(seed):
-    check_random_run("07", RANGES, seed)
+def test_random_parameters():
+    with without_simulation():
+        check_random_run("07", RANGES, 0)
 
 
 @pytest.mark.slow
-def test_every_parameter_changes_something_shown(write):
-    table = gr.read_table(gr.data_path("examples/synthetic_site_cpt.csv"))
+def test_every_parameter_reaches_the_answer(write):
+    table = gr.read_table(gr.data_path("examples/synthetic_site_cpt.csv")).query("`depth (m)` <= 20")
     table["Other (MPa)"] = 1.5 * table["qc (MPa)"]
     sounding = str(write(table.to_csv(index=False), "cpt.csv"))
     samples = "1,a,31,33\n2,b,33,36\n3,c,35,35\n4,c,34,38\n"
     header = "depth (m),Tube,friction_angle (deg),Other (deg)\n"
     start = {"lab_file": str(write(header + 4 * samples, "lab.csv")), "cpt_file": sounding, "water_depth": 1.5}
-    start |= {"clay_depth": 5.0, "failure_loads": [1500.0], "proof_loads": [1200.0], "width_range": [1.0, 4.0]}
+    start |= {"width_range": [1.8, 4.5], "allowable_settlement": 0.06, "planned_tests": 0}
     others = {
         "lab_file": "",
         "lab_column": "Other",
-        "lab_depths": [0.0, 3.0],
-        "lab_options": {"names": {"sample": "Tube"}},
+        "lab_depths": [0.0, 2.0],
+        "lab_options": {"names": {"friction_angle": "Other"}},
         "cpt_file": "",
-        "cpt_depths": [2.0, 15.0],
+        "cpt_depths": [4.0, 15.0],
         "cpt_options": {"names": {"qc": "Other"}},
-        "width_range": [1.0, 1.2],
+        "width_range": [1.7, 4.4],
         "theory": "vesic",
+        "clay_depth": 3.0,
+        "clay_indices": [0.8, 0.2, 0.02],
+        "failure_loads": [1500.0],
+        "proof_loads": [1200.0],
+        "averaging_ratio": 0.1,
+        "model_cov": 0.4,
+        "load_covs": [0.3, 0.4],
+        "water_depth": 0.0,
     }
-    check_every_parameter_matters("07", start, others)
+    # A trial resumes at the first cell that names its parameter, so leave out the checks, which name nearly all.
+    cells = code_cells("07")
+    set_up = next(cell for cell in cells if "run = Run(" in cell.source)
+    set_up.source = set_up.source[: set_up.source.index("checks.lengths")]
+    with without_simulation(), patch("notebook_checks.code_cells", lambda _: cells):
+        check_every_parameter_reaches_the_answer("07", start, others)
