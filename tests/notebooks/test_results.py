@@ -43,4 +43,4 @@ def test_validation_fails_when_the_package_changes_a_load_factor(tmp_path):
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "--maxfail=2", "copy.ipynb"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 1
-    assert "The package gives 0.729" in done.stdout and "The package gives 0.737" in done.stdout
+    assert "gives 0.729." in done.stdout and "gives 0.737." in done.stdout
