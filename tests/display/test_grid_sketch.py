@@ -30,3 +30,15 @@ def test_pockets_failures_and_pairs_are_drawn_where_they_are():
 def test_shapes_that_disagree_are_refused():
     with pytest.raises(gr.InputError, match="rows × columns"):
         draw_grid(figure()[1], np.zeros((2, 3)), np.zeros((3, 2)), **LIMITS)
+
+
+def test_a_large_grid_has_no_numbers():
+    _, ax = figure()
+    draw_grid(ax, np.zeros((7, 3)), np.full((7, 3), 0.04), **LIMITS)
+    assert [len(boxes.get_paths()) for boxes in ax.collections] == [21, 0, 0, 21]
+
+
+@pytest.mark.parametrize("name", LIMITS)
+def test_a_limit_of_zero_is_refused_by_name(name):
+    with pytest.raises(gr.InputError, match=f"{name} must be"):
+        draw_grid(figure()[1], [[False]], [[0.04]], **LIMITS | {name: 0})

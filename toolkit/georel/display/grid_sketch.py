@@ -17,19 +17,63 @@ from georel.display.sketches import SOIL_COLOURS
 from georel.display.style import COLOURS
 from georel.errors import InputError
 
-POCKET, TOO_FAR = "#a58a68", COLOURS[1]
+POCKET = "#a58a68"
+TOO_FAR = COLOURS[1]
+DARKEST_BLUE = 0.65  # of the colour map, so that a black number can still be read on it
+
+# Sizes are in units of the distance between footings.
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+HALF_FOOTING = 0.29
+HALF_BAR = 0.1
+DIGIT_HEIGHT = 0.25
+SMALL_DIGIT_HEIGHT = 0.2  # for numbers of four digits
+
 MOST_NUMBERED = (6, 10)  # rows and columns beyond which numbers would not fit on the footings
 
 
 def draw_grid(
     ax: Axes, pockets: Array, settlements: Array, *, allowable: float, allowable_differential: float
 ) -> list[Line2D]:
-    """Draw a site given as rows × columns, and return the handles of its legend. NaN leaves a gap.
+    """Draw a grid of footings in plan, with its soft pockets and the settlements that pass a limit.
 
-    Settlements and limits are in m. A footing is darker the more it settles, and in a small grid shows it in mm.
+    A footing is a darker blue the more it settles, and orange if it settles too far. A black bar joins neighbours
+    that differ too much. In a grid of up to 6 rows and 10 columns, each footing shows its settlement in mm.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw. Its axes are hidden.
+    pockets : array of bool, rows × columns
+        True where a footing stands on a soft pocket.
+    settlements : array of float, rows × columns
+        The settlement of each footing, in m; usually up to 0.3. NaN leaves a gap with no footing.
+    allowable : float
+        The allowed settlement of one footing, in m; usually 0.025 to 0.1.
+    allowable_differential : float
+        The allowed difference between two neighbours, in m; usually 0.02 to 0.075.
+
+    Returns
+    -------
+    list of matplotlib.lines.Line2D
+        The three entries of a legend, for `fig.legend(handles=...)`.
+
+    Raises
+    ------
+    InputError
+        If the two arrays are not tables of the same shape, or a limit is not positive.
+
+    Examples
+    --------
+    >>> from georel.display import draw_grid, figure
+    >>> fig, ax = figure()
+    >>> pockets = [[False, False, True], [False, False, False]]
+    >>> settlements = [[0.04, 0.05, 0.13], [0.04, 0.03, 0.05]]
+    >>> key = draw_grid(ax, pockets, settlements, allowable=0.1, allowable_differential=0.075)
+    >>> [entry.get_label() for entry in key]
+    ['soft pocket', 'settles too far', 'neighbours that differ too much']
     """
-    pockets, settlements = np.asarray(pockets, dtype=bool), np.asarray(settlements, dtype=float)
+    pockets = np.asarray(pockets, dtype=bool)
+    settlements = np.asarray(settlements, dtype=float)
     if settlements.ndim != 2 or pockets.shape != settlements.shape:
         raise InputError(
             f"pockets and settlements must both be rows × columns, got {pockets.shape} and {settlements.shape}."
@@ -37,21 +81,30 @@ def draw_grid(
     checks.positive("allowable", allowable)
     checks.positive("allowable_differential", allowable_differential)
     built = ~np.isnan(settlements)
-    centres, values = _places(built), settlements[built]
+    centres = _places(built)
+    values = settlements[built]
 
+    # The ground under each footing
     ground = np.where(pockets[built, None], to_rgba(POCKET), to_rgba(SOIL_COLOURS["sand"]))
     _add_boxes(ax, centres, (0.5, 0.5), ground, antialiased=False)
-    for axis, offset, half_size in [(0, (0, 0.5), (0.1, 0.5)), (1, (0.5, 0), (0.5, 0.1))]:
-        apart = np.abs(np.diff(settlements, axis=axis)) > allowable_differential
-        _add_boxes(ax, _places(apart) + offset, half_size, np.zeros(3))
-    shades = colormaps["Blues"](0.65 * np.clip(values / allowable, 0, 1))
-    shades[values > allowable] = to_rgba(TOO_FAR)
-    _add_boxes(ax, centres, (0.29, 0.29), shades, outline=0.5)
 
+    # A bar from each footing to the one below it, or to its right, if they differ too much
+    black = np.zeros(3)
+    apart_down = np.abs(np.diff(settlements, axis=0)) > allowable_differential
+    apart_across = np.abs(np.diff(settlements, axis=1)) > allowable_differential
+    _add_boxes(ax, _places(apart_down) + (0, 0.5), (HALF_BAR, 0.5), black)
+    _add_boxes(ax, _places(apart_across) + (0.5, 0), (0.5, HALF_BAR), black)
+
+    # The footings, and their settlements if there is room
+    shades = colormaps["Blues"](DARKEST_BLUE * np.clip(values / allowable, 0, 1))
+    shades[values > allowable] = to_rgba(TOO_FAR)
+    _add_boxes(ax, centres, (HALF_FOOTING, HALF_FOOTING), shades, outline=0.5)
     rows, columns = settlements.shape
-    if rows <= MOST_NUMBERED[0] and columns <= MOST_NUMBERED[1]:
+    most_rows, most_columns = MOST_NUMBERED
+    if rows <= most_rows and columns <= most_columns:
         numbers = [_number(round(1000 * value), centre) for centre, value in zip(centres, values, strict=True)]
         ax.add_collection(PathCollection(numbers, facecolors="black", linewidths=0), autolim=False)
+
     ax.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5), aspect="equal")
     ax.set_axis_off()
     return [
@@ -62,21 +115,23 @@ def draw_grid(
 
 
 def _number(value: int, centre: Array) -> Path:
-    """As an outline, which grows with its footing and is drawn far more quickly than text."""
+    """Return a number as an outline, which grows with its footing and is drawn far more quickly than text."""
     outline = _outline(value)
-    points = np.asarray(outline.vertices) * (1, -1)
-    return Path(points - (points.min(axis=0) + points.max(axis=0)) / 2 + centre, outline.codes)
+    points = np.asarray(outline.vertices) * (1, -1)  # the rows run downwards
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    return Path(points - middle + centre, outline.codes)
 
 
 @cache
 def _outline(value: int) -> Path:
-    digits = TextPath((0, 0), str(value), size=0.25 if value < 1000 else 0.2)
+    height = DIGIT_HEIGHT if value < 1000 else SMALL_DIGIT_HEIGHT
+    digits = TextPath((0, 0), str(value), size=height)
     drawn = digits.codes != Path.CLOSEPOLY  # a closing code's point is a dummy
     return Path(np.asarray(digits.vertices)[drawn], np.asarray(digits.codes)[drawn])
 
 
 def _places(chosen: Array) -> Array:
-    """The x and y of each true cell."""
+    """Return the x and y of each true cell."""
     return np.argwhere(chosen)[:, ::-1]
 
 
