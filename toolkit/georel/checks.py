@@ -1,4 +1,9 @@
-"""Input checks that give every module the same kind of error message."""
+"""Input checks that give every module the same kind of message.
+
+An impossible value raises an `InputError`, and an unlikely one gives a `GeorelWarning`. Most checks take the input's
+name and its values, and return the values as a float or an array of floats. A solver's own draws may lie far out in a
+tail, so while it evaluates a limit state nothing is called unlikely.
+"""
 
 import os
 import sys
@@ -21,7 +26,17 @@ Numbers: TypeAlias = Any
 
 @dataclass
 class Watch:
-    """What the checks did during one run of a limit state. `checked` means that it can refuse a point."""
+    """What the checks did during one run of a limit state.
+
+    Attributes
+    ----------
+    generated : bool
+        Whether the values are a solver's draws, and not the user's.
+    checked : bool
+        Whether the limit state made any check, and so could refuse a point.
+    cautions : list of str
+        The warnings that were held back.
+    """
 
     generated: bool
     checked: bool = False
@@ -32,13 +47,13 @@ _WATCH: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 
 def plain(values: Numbers) -> Numbers:
-    """A Python float for a single number, and an array otherwise."""
+    """Return a Python float for a single number, and an array otherwise."""
     array = np.asarray(values, dtype=float)
     return float(array) if array.ndim == 0 else array
 
 
 def require(name: str, values: Numbers, accepted: Any, wanted: str) -> None:
-    """Raise unless `accepted` holds everywhere, quoting the first value for which it does not."""
+    """Raise InputError unless `accepted` holds everywhere, quoting the first value for which it does not."""
     if watch := _WATCH.get():
         watch.checked = True
     if accepted is True or np.all(accepted):
@@ -50,7 +65,7 @@ def require(name: str, values: Numbers, accepted: Any, wanted: str) -> None:
 
 
 def numbers(name: str, values: Numbers) -> Numbers:
-    """Floats, which may still be infinite or NaN. A masked entry is NaN, never the number beneath the mask."""
+    """Return floats, which may be infinite or NaN. A masked entry is NaN, never the number beneath the mask."""
     try:
         if values is None or isinstance(values, str):
             raise TypeError
@@ -60,24 +75,28 @@ def numbers(name: str, values: Numbers) -> Numbers:
 
 
 def finite(name: str, values: Numbers) -> Numbers:
+    """Return the values, or raise InputError if any is infinite or NaN."""
     values = numbers(name, values)
     require(name, values, abs(values) < np.inf, "a finite number")
     return values
 
 
 def positive(name: str, values: Numbers, *, infinite: bool = False) -> Numbers:
+    """Return the values, or raise InputError unless all are above 0. With `infinite`, infinity is allowed."""
     values = numbers(name, values) if infinite else finite(name, values)
     require(name, values, values > 0, "greater than 0")
     return values
 
 
 def non_negative(name: str, values: Numbers, *, infinite: bool = False) -> Numbers:
+    """Return the values, or raise InputError if any is below 0. With `infinite`, infinity is allowed."""
     values = numbers(name, values) if infinite else finite(name, values)
     require(name, values, values >= 0, "0 or more")
     return values
 
 
 def between(name: str, values: Numbers, low: float, high: float, unit: str = "") -> Numbers:
+    """Return the values, or raise InputError unless all lie from `low` to `high`, both included."""
     values = finite(name, values)
     require(name, values, (values >= low) & (values <= high), f"between {low:g} and {high:g} {unit}".strip())
     return values
@@ -85,7 +104,7 @@ def between(name: str, values: Numbers, low: float, high: float, unit: str = "")
 
 @contextmanager
 def watched(*, generated: bool) -> Iterator[Watch]:
-    """Inside it, cautions are held and not shown, so that a worker can send them back."""
+    """Hold warnings back inside a `with` block, so that a worker process can send them to the user's."""
     watch = Watch(generated)
     token = _WATCH.set(watch)
     try:
@@ -95,50 +114,54 @@ def watched(*, generated: bool) -> Iterator[Watch]:
 
 
 def generated_values() -> AbstractContextManager[Watch]:
-    """Inside it, values are a solver's draws or a search's trials, so nothing is judged to be a slip."""
+    """Mark the values inside a `with` block as a solver's draws or a search's trials, which get no warning."""
     return watched(generated=True)
 
 
 def typed_by_user() -> bool:
+    """Tell whether the values being checked are the user's own, and not a solver's."""
     watch = _WATCH.get()
     return watch is None or not watch.generated
 
 
 def caution(message: str) -> None:
-    """Warn about what the user typed, pointing at the user's own line."""
+    """Warn about the user's input, pointing at the user's own line of code."""
     if watch := _WATCH.get():
         if not watch.generated:
             watch.cautions.append(message)
         return
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith((os.path.dirname(__file__), "<string>")):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, GeorelWarning, stacklevel=level)
 
 
 def plausible(
     name: str, values: Numbers, low: float, high: float, unit: str = "", *, below: str = "", above: str = ""
 ) -> Numbers:
-    """Warn of a possible but unlikely value; `below` and `above` name the likely slip. Returns the values.
+    """Warn of a possible but unlikely value, and return the values.
 
-    An array is judged by its median, since its extremes may be the tails of a sample.
+    `below` and `above` name the likely mistake, such as MPa for kPa. An array is judged by its median, since its
+    extremes may be the tails of a sample.
     """
     if typed_by_user() and np.size(values):
         typical = float(np.median(values) if np.ndim(values) else values)
         if typical < low or high < typical < np.inf:
             usual = f"{low:g} to {high:g} {unit}".strip()
-            slip = below if typical < low else above
-            caution(f"{name} = {typical:g} is outside the usual {usual}. {slip}".strip())
+            likely_mistake = below if typical < low else above
+            caution(f"{name} = {typical:g} is outside the usual {usual}. {likely_mistake}".strip())
     return values
 
 
 def plausible_cov(name: str, values: Numbers) -> Numbers:
-    """Even permeability, the most scattered of soil properties, seldom has a COV above 3."""
+    """Warn of a COV above 3, which even permeability, the most scattered of soil properties, seldom has."""
     return plausible(name, values, 0, 3, above="A COV is a fraction: 25 % is 0.25.")
 
 
 def count(name: str, value: Any, minimum: int = 1) -> int:
-    """A whole number; 1e6 is as good as 1_000_000."""
+    """Return a whole number of at least `minimum`, or raise InputError. 1e6 is as good as 1_000_000."""
     is_number = isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool)
     if not (is_number and value >= minimum and float(value).is_integer()):
         raise InputError(f"{name} must be a whole number of at least {minimum}, got {value!r}.")
@@ -146,18 +169,20 @@ def count(name: str, value: Any, minimum: int = 1) -> int:
 
 
 def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
+    """Raise InputError unless the value is one of the choices."""
     if value not in list(choices):
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
 
 
 def lengths(expected: int, **lists: Collection[Any]) -> None:
+    """Raise InputError unless each of the named lists has the expected length."""
     for name, values in lists.items():
         if len(values) != expected:
             raise InputError(f"{name} must have {expected} value(s), got {len(values)}: {values!r:.80}.")
 
 
 def common_shape(what: str, *values: Numbers) -> tuple[int, ...]:
-    """The shape that the values broadcast to."""
+    """Return the shape that the values broadcast to, or raise InputError."""
     shapes = [np.shape(value) for value in values]
     try:
         return np.broadcast_shapes(*shapes)
@@ -167,7 +192,7 @@ def common_shape(what: str, *values: Numbers) -> tuple[int, ...]:
 
 
 def sample(name: str, values: Numbers, minimum: int) -> Array:
-    """A column of observations with nothing missing."""
+    """Return a column of at least `minimum` observations with nothing missing, or raise InputError."""
     array = np.atleast_1d(numbers(name, values))
     if array.ndim != 1:
         raise InputError(f"{name} must be one column of values, got shape {array.shape}.")
@@ -183,4 +208,5 @@ def sample(name: str, values: Numbers, minimum: int) -> Array:
 
 
 def random_generator(seed: int | None) -> np.random.Generator:
+    """Return NumPy's generator for a seed. With None, each call draws other numbers."""
     return np.random.default_rng(None if seed is None else count("seed", seed, 0))
