@@ -97,7 +97,7 @@ def test_the_index_opens_with_each_result_against_each_swept_parameter(finished,
     figures = []
     monkeypatch.setattr(sweep_plot, "png", lambda fig: figures.append(fig) or b"")
     runs = [
-        finished(f"{soil}{x}", {"soil": soil, "x": x}, ("soil", "x"), summary=f"site,y\ngood,{k * x}\npoor,{-k * x}\n")
+        finished(f"{k}-{x}", {"soil": soil, "x": x}, ("soil", "x"), summary=f"site,y\ngood,{k * x}\npoor,{-k * x}\n")
         for soil, k in (("clay", 1), ("<b>", 10))
         for x in (3.0, 1.0, 2.0)
     ]
