@@ -1,29 +1,16 @@
 import os
-import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from lab_server import georel_lab
 from notebook_cells import NOTEBOOKS, code_cells
 
 PANEL = "jupyterapp.shell.currentWidget"
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        names = ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path]
-        path = next(filter(None, map(shutil.which, names)), None)
-        if path is None:
-            reason = "no Chromium: install it, or run `playwright install chromium`"
-            (pytest.fail if os.environ.get("GEOREL_NEEDS_BROWSER") else pytest.skip)(reason)
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture(scope="module")
