@@ -6,71 +6,121 @@ from collections.abc import Iterable
 from georel.errors import InputError
 from georel.files.detect.decimal_marks import is_number
 
-Rows = list[tuple[int, list[str]]]
+Rows = list[tuple[int, list[str]]]  # each line's number, from 1, and its fields
+SPACED_NUMBERS = re.compile(r"\d {2,}[-+.]?\d")
+OTHER_DELIMITER = re.compile(r"[\t;|]|,(?!\d)")
+RULED_LINE = re.compile(r"[-=_+]{4,}")
 
 
 def looks_aligned(text: str) -> bool:
-    """Most lines hold numbers that are set apart by several spaces, and by nothing else."""
+    """Tell whether most lines hold numbers that are set apart by several spaces, and by nothing else."""
     lines = [line for line in text.splitlines() if line.strip()]
-    aligned = [line for line in lines if re.search(r"\d {2,}[-+.]?\d", line) and not re.search(r"[\t;|]|,(?!\d)", line)]
+    aligned = [line for line in lines if SPACED_NUMBERS.search(line) and not OTHER_DELIMITER.search(line)]
     return len(aligned) > len(lines) / 2
 
 
 def aligned_rows(text: str, rows: Rows, name: str) -> Rows:
-    """The text split where every line has a space. If it is not aligned, the `rows` as split at each space."""
-    rows = [(number, row[:-1] if row and row[-1] == "" else row) for number, row in rows]
-    rows = [(number, [] if re.fullmatch(r"[-=_+]{4,}", "".join(row)) else row) for number, row in rows]
-    body = [number for number, row in rows if row and sum(map(is_number, row)) >= len(row) / 2]
-    while len(body) > 1 and body[0] + 1 not in body and rows[body[0]][1]:  # a title with a number in it
-        body.pop(0)
-    if not body:
+    """Split the text where every line has a space. If it is not aligned, return `rows`, as split at each space."""
+    rows = [(number, _tidy(row)) for number, row in rows]
+    data = _data_lines(rows)
+    if not data:
         return rows
-    table = [(number, row) for number, row in rows if row and number < body[0]][-1:]
-    table += [(number, row) for number, row in rows if row and number >= body[0]]
-    lines = dict(enumerate(re.split(r"\r\n?|\n", text.expandtabs()), start=1))
-    split = _split_by_position({number: lines[number] for number, row in rows if row}, table[0][0], body)
-    uneven = [(number, row) for number, row in table if len(row) != len(table[0][1])]
-    if split and (uneven or ('"' not in text and len(split[-1][1]) >= len(table[0][1]))):
-        return split
+
+    # The table is the header's last line and all below it.
+    filled = [(number, row) for number, row in rows if row]
+    above = [(number, row) for number, row in filled if number < data[0]]
+    table = above[-1:] + filled[len(above) :]
+    first_line, first_fields = table[0]
+    uneven = [(number, row) for number, row in table if len(row) != len(first_fields)]
+
+    lines = re.split(r"\r\n?|\n", text.expandtabs())
+    split = _split_by_position({number: lines[number - 1] for number, _ in filled}, first_line, data)
+    if split:
+        loses_no_field = '"' not in text and len(split[-1][1]) >= len(first_fields)
+        if uneven or loses_no_field:
+            return split
     if uneven:
+        number, row = uneven[0]
         raise InputError(
-            f"{name}, row {uneven[0][0]}, has {len(uneven[0][1])} fields but row {table[0][0]} has "
-            f"{len(table[0][1])}, and the columns are not aligned, so a blank cannot be placed. Save it as CSV."
+            f"{name}, row {number}, has {len(row)} fields but row {first_line} has {len(first_fields)}, and the "
+            "columns are not aligned, so a blank cannot be placed. Save it as CSV."
         )
     return rows
 
 
-def _split_by_position(lines: dict[int, str], first: int, body: list[int]) -> Rows | None:
-    """None unless each column has a heading and no cell holds two values. The header's last line is `first`."""
-    inked = _inked(line for number, line in lines.items() if number >= body[0])
-    spans = _spans(inked, lines[first])
-    while first - 1 in lines:  # lines above that fit the columns belong to the header
-        wider = _spans(inked, *(lines[number] for number in lines if first - 1 <= number < body[0]))
+def _tidy(row: list[str]) -> list[str]:
+    if RULED_LINE.fullmatch("".join(row)):
+        return []
+    if row and row[-1] == "":  # from spaces at the end of the line
+        return row[:-1]
+    return row
+
+
+def _data_lines(rows: Rows) -> list[int]:
+    """Return the numbers of the lines that are mostly numbers, without a title that has a number in it."""
+    numeric = [number for number, row in rows if row and sum(map(is_number, row)) >= len(row) / 2]
+    for position, number in enumerate(numeric[:-1]):
+        _, next_row = rows[number]  # lines count from 1
+        text_follows = next_row and numeric[position + 1] != number + 1
+        if not text_follows:
+            return numeric[position:]
+    return numeric[-1:]
+
+
+def _split_by_position(lines: dict[int, str], header_line: int, data: list[int]) -> Rows | None:
+    """Cut the lines into columns. Return None unless each column has a heading and no cell holds two values."""
+    data_positions = _positions_of_text(line for number, line in lines.items() if number >= data[0])
+    spans = _spans(data_positions, [lines[header_line]])
+
+    # Lines above that fit the same columns belong to the header.
+    top = header_line
+    while top - 1 in lines:
+        headings = [lines[number] for number in range(top - 1, data[0]) if number in lines]
+        wider = _spans(data_positions, headings)
         if len(wider) != len(spans):
             break
-        first, spans = first - 1, wider
-    split = {n: [line[a:b].strip() for a, b in spans] if n >= first else [line.strip()] for n, line in lines.items()}
-    crowded = any(sum(map(is_number, cell.split())) > 1 or "  " in cell for number in body for cell in split[number])
-    unnamed = any(not any(split[n][j] for n in lines if first <= n < body[0]) for j in range(len(spans)))
-    if crowded or unnamed or not any("  " in lines[number].strip() for number in body):
-        return None
-    return list(split.items())
+        top -= 1
+        spans = wider
+
+    split = {}
+    for number, line in lines.items():
+        if number < top:
+            split[number] = [line.strip()]
+        else:
+            split[number] = [line[start:end].strip() for start, end in spans]
+
+    header = [split[number] for number in range(top, data[0]) if number in lines]
+    all_named = all(any(row[j] for row in header) for j in range(len(spans)))
+    crowded = any(_holds_two_values(cell) for number in data for cell in split[number])
+    has_wide_gaps = any("  " in lines[number].strip() for number in data)
+    if all_named and has_wide_gaps and not crowded:
+        return list(split.items())
+    return None
 
 
-def _inked(lines: Iterable[str]) -> set[int]:
-    return {i for line in lines for i, char in enumerate(line) if char != " "}
+def _holds_two_values(cell: str) -> bool:
+    return sum(map(is_number, cell.split())) > 1 or "  " in cell
 
 
-def _spans(data: set[int], *headings: str) -> list[tuple[int, int]]:
-    """The runs of positions that hold text. One space parts two runs only if both have data and a heading."""
-    named = _inked(headings)
-    inked = data | named
-    starts, ends = sorted(i for i in inked if i - 1 not in inked), sorted(i + 1 for i in inked if i + 1 not in inked)
+def _positions_of_text(lines: Iterable[str]) -> set[int]:
+    return {i for line in lines for i, character in enumerate(line) if character != " "}
+
+
+def _spans(data_positions: set[int], headings: list[str]) -> list[tuple[int, int]]:
+    """Return the runs of positions that hold text. One space parts two runs only if both have data and a heading."""
+    heading_positions = _positions_of_text(headings)
+    taken = data_positions | heading_positions
+    starts = sorted(i for i in taken if i - 1 not in taken)
+    ends = sorted(i + 1 for i in taken if i + 1 not in taken)
+
+    def is_column(start: int, end: int) -> bool:
+        run = range(start, end)
+        return not data_positions.isdisjoint(run) and not heading_positions.isdisjoint(run)
+
     spans: list[tuple[int, int]] = []
     for start, end in zip(starts, ends, strict=True):
-        if spans and start == spans[-1][1] + 1:
-            both = range(*spans[-1]), range(start, end)
-            if any(data.isdisjoint(run) or named.isdisjoint(run) for run in both):
-                start = spans.pop()[0]
+        after_one_space = spans and start == spans[-1][1] + 1
+        if after_one_space and not (is_column(*spans[-1]) and is_column(start, end)):
+            start, _ = spans.pop()
         spans.append((start, end))
     return spans
