@@ -27,6 +27,9 @@ def header_position(grid: Grid, name: str, header_row: int | None) -> int:
         return top + header_position(grid[top:], name, None)
 
     candidates = _candidates([row for _, row in grid[:ROWS_EXAMINED]])
+    below_preamble = _header_below_preamble(grid[:ROWS_EXAMINED], candidates)
+    if below_preamble is not None:
+        return below_preamble
     if len(candidates) == 1:
         return candidates[0]
     if candidates:
@@ -90,6 +93,37 @@ def _candidates(rows: list[list[Any]]) -> list[int]:
             if all_named and not _has_number(rows[upper] + rows[upper + 1]):
                 return [upper]
     return text_rows
+
+
+def _header_below_preamble(grid: Grid, candidates: list[int]) -> int | None:
+    """Find a header that the usual search misses because a title block above it has numbers of its own.
+
+    It names every column of the data, and no row above it has numbers in the columns where the data do.
+    """
+    rows = [row for _, row in grid]
+    numeric = [{j for j, cell in enumerate(row) if is_number(cell)} for row in rows]
+    with_numbers = [i for i, columns in enumerate(numeric) if columns]
+    later_half = with_numbers[len(with_numbers) // 2 :]
+    data_columns = _usual([_filled(rows[i]) for i in later_half])
+    numeric_columns = _usual([numeric[i] for i in later_half])
+    if not numeric_columns:
+        return None
+    like_data = [i for i in with_numbers if numeric_columns <= numeric[i]]
+
+    for i in range(with_numbers[0] + 1, len(rows) - 1):
+        words = [rows[i][j] for j in _filled(rows[i])]
+        if numeric[i] or not data_columns <= _filled(rows[i]) or _cannot_be_names(words):
+            continue
+        data_above = [k for k in like_data if k < i]
+        set_apart = _follows_empty_row(grid, i)
+        if len(data_above) == len(like_data) or any(k >= i for k in candidates):
+            return None
+        if not data_above and (set_apart or not candidates):
+            return i
+        # One row of a title block may look like data by chance, if there is no other header to go with it.
+        if len(data_above) == 1 and set_apart and not candidates:
+            return i
+    return None
 
 
 def _cannot_be_names(row: list[Any]) -> bool:

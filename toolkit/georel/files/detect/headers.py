@@ -179,9 +179,8 @@ def _parts(cells: list[str], rows_above: int) -> tuple[list[str], list[str], str
         if given and given.strip("-–"):
             known = look_up(unit or "")
             if tier > rows_above and known and known != look_up(given):
-                unit = f"{unit} or {given}"  # which no reader accepts
-            else:
-                unit = given
+                given = f"{unit} or {given}"  # which no reader accepts
+            unit = given
         if name.strip("-–—") and name not in own:
             names = upper if tier < rows_above else own
             names.append(name)

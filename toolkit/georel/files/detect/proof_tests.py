@@ -8,7 +8,7 @@ import re
 
 from georel.checks import Array
 from georel.errors import InputError
-from georel.files.columns import Columns
+from georel.files.columns import Columns, refuse_unsaved_formulas
 from georel.files.detect import failure_words as words
 
 MAX_OUTCOMES = 3  # a full column with so few different entries, one of them a failure, lists each test's outcome
@@ -63,6 +63,8 @@ def _sort_columns(columns: Columns, marked: Array) -> tuple[dict[str, list[bool 
     for header in columns.table:
         if header in columns.used and header not in named:
             continue
+        is_about_failure = words.QUESTION.search(words.plain_words(header))
+        refuse_unsaved_formulas(columns, header, only_words=not is_about_failure)
         cells = [words.plain_words(cell) for cell in columns.table[header]]
         if header in named:
             answers = _answers(named[header], cells, marked, named=True)

@@ -9,67 +9,135 @@ from georel.errors import InputError
 from georel.files.detect.decimal_marks import parse
 
 QUANTITIES: dict[float, str] = {1: "length", 2: "qc", 3: "fs", 8: "inclination", 11: "depth"}  # by GEF's numbers
+PREDRILLED_DEPTH = "13"  # the number of its #MEASUREMENTVAR
 DEFAULT_VOID = -9999.0
+IMPOSSIBLE = 999  # no depth in m, inclination in degrees or resistance in MPa is this large
 
 
 def read_gef(text: str, name: str) -> tuple[dict[str, Array], dict[str, str], int, float]:
-    """Values and units by quantity, how many records there should be, and the pre-drilled depth.
+    """Return values and units by quantity, how many records there should be, and the pre-drilled depth.
 
     A void is NaN, and so is the whole of an incomplete row.
     """
-    text = "\n".join(text.splitlines())
-    start = r"^\s*#\s*EOH\b.*$" if re.search(r"(?i)#\s*EOH\b", text) else r"^(?=[ \t]*[-+.\d])"
-    head, body, *_ = *re.split(start, text, maxsplit=1, flags=re.IGNORECASE | re.MULTILINE), ""
-    lines = [(key.upper(), value.strip()) for key, value in re.findall(r"(?m)^\s*#\s*(\w+)\s*=(.*)$", head)]
-
-    def fields(keyword: str) -> list[list[str]]:
-        return [[field.strip() for field in value.rstrip(",").split(",")] for key, value in lines if key == keyword]
-
-    def number(field: str, where: str) -> float:
-        if field.lower() in ("nan", "-"):
-            return np.nan
-        if (value := parse(field.replace(",", "."), ".")) is None:
-            raise InputError(f"{name}: {where} has {field[:30]!r} where a number belongs.")
-        return value
-
-    if "BORE" in str(fields("REPORTCODE") + fields("PROCEDURECODE")).upper():
+    head, body = _split(text)
+    header = _Header(head, name)
+    if "BORE" in str(header.fields("REPORTCODE") + header.fields("PROCEDURECODE")).upper():
         raise InputError(f"{name} is a borehole log, not a CPT.")
-    infos = [info for info in fields("COLUMNINFO") if len(info) >= 4]
-    found = [(QUANTITIES.get(number(info[-1], "#COLUMNINFO")), info) for info in infos]
-    wanted = {quantity: info for quantity, info in found if quantity}
-    if "qc" not in wanted or not {"length", "depth"} & set(wanted):
-        raise InputError(f"{name} is not a GEF CPT: it needs #COLUMNINFO for length and cone resistance.")
-    if len(wanted) < sum(quantity is not None for quantity, _ in found):
-        raise InputError(f"{name} has two #COLUMNINFO lines for one quantity. Remove one, or change its last number.")
-    columns = [info[0] for info in wanted.values()]
-    if len(set(columns)) < len(columns) or not all(re.fullmatch(r"0*[1-9]\d{0,2}", column) for column in columns):
-        raise InputError(f"{name}: each #COLUMNINFO must start with a column number of its own, got {columns}.")
-    positions = dict(zip(wanted, map(int, columns), strict=True))
-    voids = {number(v[0], "#COLUMNVOID"): number(v[1], "#COLUMNVOID") for v in fields("COLUMNVOID") if len(v) > 1}
-    width = max(len(infos), *positions.values())
+    positions, units, width = _columns(header)
+    records = _records(body, header, width)
 
-    body = body.replace(dict(lines).get("RECORDSEPARATOR", "")[:1] or "!", "\n")
-    records = [record.strip(" ") for record in body.split("\n") if record.strip()]
-    declared = dict(lines).get("COLUMNSEPARATOR", "")[:1]
-    separator = next(
-        (mark for mark in (declared, ";", ", ", "\t") if mark and records and mark in records[0].strip()), None
-    )
-    values = {quantity: np.full(len(records), np.nan) for quantity in wanted}
-    for row, record in enumerate(records):
-        cells = [cell.strip() for cell in record.split(separator)]
-        if separator == "\t" and len(record.split()) >= width:  # tabs that only align
-            cells = record.split()
-        if any(parse(cell, ".") is not None for cell in cells[width:]) and "COLUMNTEXT" not in dict(lines):
-            raise InputError(f"{name}: reading {row + 1} has {len(cells)} values, but #COLUMNINFO describes {width}.")
+    voids = {}
+    for fields in header.fields("COLUMNVOID"):
+        if len(fields) > 1:
+            voids[header.number(fields[0], "#COLUMNVOID")] = header.number(fields[1], "#COLUMNVOID")
+    values = {quantity: np.full(len(records), np.nan) for quantity in positions}
+    for row, cells in enumerate(records):
+        if len(cells) < width:
+            continue
         for quantity, position in positions.items():
-            if len(cells) >= width and cells[position - 1]:
-                value = number(cells[position - 1], f"reading {row + 1}")
-                if abs(value) != abs(voids.get(position, DEFAULT_VOID)):
+            if cells[position - 1]:
+                value = header.number(cells[position - 1], f"reading {row + 1}")
+                if not _is_void(value, voids.get(position, DEFAULT_VOID), units[quantity]):
                     values[quantity][row] = value
     if records and np.isnan(values["qc"]).all():
         raise InputError(f"{name} has no row with {width} values and a cone resistance. Check #COLUMNSEPARATOR.")
-    # The register writes "m (meter)".
-    units = {quantity: re.sub(r"(?i)\s*\(.*|(?<=m)et(er|re)s?$", "", info[1]) for quantity, info in wanted.items()}
-    drilled = [parse(var[1], ".") for var in fields("MEASUREMENTVAR") if len(var) > 1 and var[0] == "13"]
-    scans = [int(scan[0]) for scan in fields("LASTSCAN") if scan[0].isdecimal()]
-    return values, units, max([len(records), *scans]), max((abs(depth) for depth in drilled if depth), default=0.0)
+
+    declared_counts = [int(fields[0]) for fields in header.fields("LASTSCAN") if fields[0].isdecimal()]
+    predrilled = 0.0
+    for fields in header.fields("MEASUREMENTVAR"):
+        if len(fields) > 1 and fields[0] == PREDRILLED_DEPTH:
+            predrilled = max(predrilled, abs(parse(fields[1], ".") or 0))
+    return values, units, max([len(records), *declared_counts]), predrilled
+
+
+class _Header:
+    """The lines "#KEYWORD= field, field, ..." above the readings."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.name = name
+        self.lines: dict[str, list[str]] = {}
+        for keyword, value in re.findall(r"(?m)^\s*#\s*(\w+)\s*=(.*)$", text):
+            self.lines.setdefault(keyword.upper(), []).append(value.strip())
+
+    def fields(self, keyword: str) -> list[list[str]]:
+        """Return the fields of each line with this keyword."""
+        return [[field.strip() for field in line.rstrip(",").split(",")] for line in self.lines.get(keyword, [])]
+
+    def character(self, keyword: str) -> str:
+        """Return the separator that this keyword declares, if any."""
+        return self.lines.get(keyword, [""])[-1][:1]
+
+    def number(self, field: str, where: str) -> float:
+        if field.lower() in ("nan", "-"):
+            return np.nan
+        value = parse(field.replace(",", "."), ".")
+        if value is None:
+            raise InputError(f"{self.name}: {where} has {field[:30]!r} where a number belongs.")
+        return value
+
+
+def _split(text: str) -> tuple[str, str]:
+    """Return the header and the readings. They part at #EOH, or else at the first line that starts with a number."""
+    text = "\n".join(text.splitlines())
+    boundary = re.search(r"(?im)^[^\S\n]*#\s*EOH\b.*$", text) or re.search(r"(?m)^(?=[ \t]*[-+.\d])", text)
+    if boundary is None:
+        return text, ""
+    return text[: boundary.start()], text[boundary.end() :]
+
+
+def _columns(header: _Header) -> tuple[dict[str, int], dict[str, str], int]:
+    """Return each needed quantity's column (from 1) and unit, and the number of columns."""
+    name = header.name
+    described = [fields for fields in header.fields("COLUMNINFO") if len(fields) >= 4]  # column, unit, name, quantity
+    numbers = {}
+    units = {}
+    for column, unit, *_, code in described:
+        quantity = QUANTITIES.get(header.number(code, "#COLUMNINFO"))
+        if quantity in numbers:
+            raise InputError(
+                f"{name} has two #COLUMNINFO lines for one quantity. Remove one, or change its last number."
+            )
+        if quantity:
+            numbers[quantity] = column
+            units[quantity] = re.sub(r"(?i)\s*\(.*|(?<=m)et(er|re)s?$", "", unit)  # the register writes "m (meter)"
+    if "qc" not in numbers or not {"length", "depth"} & set(numbers):
+        raise InputError(f"{name} is not a GEF CPT: it needs #COLUMNINFO for length and cone resistance.")
+
+    written = list(numbers.values())
+    if len(set(written)) < len(written) or not all(re.fullmatch(r"0*[1-9]\d{0,2}", column) for column in written):
+        raise InputError(f"{name}: each #COLUMNINFO must start with a column number of its own, got {written}.")
+    positions = {quantity: int(column) for quantity, column in numbers.items()}
+    return positions, units, max(len(described), *positions.values())
+
+
+def _records(body: str, header: _Header, width: int) -> list[list[str]]:
+    """Return the cells of each reading."""
+    body = body.replace(header.character("RECORDSEPARATOR") or "!", "\n")
+    lines = [line.strip(" ") for line in body.split("\n") if line.strip()]
+    if not lines:
+        return []
+    # A file may not use the separator that it declares. None stands for spaces.
+    possible = (header.character("COLUMNSEPARATOR"), ";", ", ", "\t")
+    separator = next((mark for mark in possible if mark and mark in lines[0].strip()), None)
+
+    records = []
+    for number, line in enumerate(lines, start=1):
+        cells = [cell.strip() for cell in line.split(separator)]
+        if separator == "\t" and len(line.split()) >= width:  # tabs that only align
+            cells = line.split()
+        has_extra_numbers = any(parse(cell, ".") is not None for cell in cells[width:])
+        if has_extra_numbers and "COLUMNTEXT" not in header.lines:
+            raise InputError(
+                f"{header.name}: reading {number} has {len(cells)} values, but #COLUMNINFO describes {width}."
+            )
+        records.append(cells)
+    return records
+
+
+def _is_void(value: float, void: float, unit: str) -> bool:
+    """Tell whether a value is the column's void. With the other sign it is one only if it cannot be a reading."""
+    if value == void:
+        return True
+    if value != -void or abs(value) < IMPOSSIBLE:
+        return False
+    return value < 0 or unit.lower() in ("m", "mpa") or unit.lower().startswith(("deg", "gra", "°"))
