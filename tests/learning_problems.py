@@ -259,12 +259,62 @@ SOIL_MODELS = {
 }
 
 
-def generated(seed, modes):
-    """A series of curved failure modes in random directions of 2 to 10 variables, in units up to 100 times apart."""
+def generated_margins(seed, modes, lowest_beta=2.0, highest_beta=4.5):
+    """The number of variables (2 to 10), and curved margins in random directions, in units up to 100 times apart."""
     rng = np.random.default_rng([seed, modes])
     size = int(rng.integers(2, 11))
     directions = rng.standard_normal((2, modes, size))
     along, across = directions / np.linalg.norm(directions, axis=2, keepdims=True)
-    beta = rng.uniform(2, 4.5) + rng.uniform(0, 0.5, (modes, 1))
+    beta = rng.uniform(lowest_beta, highest_beta) + rng.uniform(0, 0.5, (modes, 1))
     bend, unit = rng.uniform(-0.08, 0.15, (modes, 1)), 10 ** rng.uniform(-1, 1, (modes, 1))
-    return standard(size, lambda x: (unit * (beta - along @ x + bend * (across @ x) ** 2)).min(axis=0))
+    return size, lambda x: unit * (beta - along @ x + bend * (across @ x) ** 2)
+
+
+def generated(seed, modes):
+    """A series of failure modes, hidden in one limit state."""
+    size, margins = generated_margins(seed, modes)
+    return standard(size, lambda x: margins(x).min(axis=0))
+
+
+def generated_parts(seed, modes, *betas):
+    """The same modes, with a problem for each."""
+    size, margins = generated_margins(seed, modes, *betas)
+    return [standard(size, lambda x, mode=mode: margins(x)[mode]) for mode in range(modes)]
+
+
+def generated_mixed_parts(seed, modes, lowest_beta, highest_beta):
+    """Capacities over loads, each in its own few of 4 to 12 skewed variables, of which two are correlated."""
+    rng = np.random.default_rng([seed, modes, 1])
+    kinds = (Lognormal, Gumbel, gr.Weibull, Lognormal)
+    pool = {f"x{i}": kinds[rng.integers(4)](1, cov=rng.uniform(0.1, 0.35)) for i in range(rng.integers(4, 13))}
+    rho, parts = rng.uniform(-0.5, 0.6), []
+    for _ in range(modes):
+        others = rng.choice(list(pool)[2:], rng.integers(1, min(len(pool) - 1, 6)), replace=False)
+        names = ["x0", "x1", *map(str, others)]
+        powers, loads = rng.uniform(0.3, 1.5, len(names)), rng.permutation(len(names)) < len(names) / 2
+
+        def ratio(powers=powers, loads=loads, **x):
+            terms = np.abs(list(x.values())) ** powers[:, None]
+            return terms[~loads].prod(axis=0) / terms[loads].sum(axis=0)
+
+        variables, options = {name: pool[name] for name in names}, {"correlation": {("x0", "x1"): rho}}
+        draws = Problem(ratio, variables, **options).to_physical(rng.standard_normal((100_000, len(names))))
+        limit = np.quantile(ratio(**draws), TAIL(rng.uniform(lowest_beta, highest_beta)))
+        unit = 10 ** rng.uniform(-2, 3)
+        parts.append(Problem(lambda f=ratio, a=limit, b=unit, **x: b * (f(**x) - a), variables, **options))
+    return parts
+
+
+def nested(first, second, third, fourth):
+    return gr.series(gr.parallel(first, second), gr.parallel(third, gr.series(first, fourth)))
+
+
+# Each makes the parts from a seed, and then the system from the parts.
+GENERATED_SYSTEMS = {
+    "2 in series": (lambda seed: generated_parts(seed, 2), gr.series),
+    "3 in series": (lambda seed: generated_parts(seed, 3), gr.series),
+    "2 in parallel": (lambda seed: generated_parts(seed, 2, 0.5, 2), gr.parallel),
+    "4 nested": (lambda seed: generated_parts(seed, 4, 1, 2.5), nested),
+    "3 in series, skewed": (lambda seed: generated_mixed_parts(seed, 3, 2, 3.8), gr.series),
+    "3 in parallel, skewed": (lambda seed: generated_mixed_parts(seed, 3, 0.5, 2), gr.parallel),
+}

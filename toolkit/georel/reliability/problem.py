@@ -1,7 +1,7 @@
 """A limit state with its variables, and the map between physical and standard normal space."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,72 @@ from numpy.typing import ArrayLike
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError, LimitStateError
-from georel.reliability.engine.refusals import REFUSALS, UNDEFINED_MARGINS, Outcome, margins_where_defined
+from georel.reliability.engine.modes import Arrangement, Mode
+from georel.reliability.engine.refusals import (
+    REFUSALS,
+    UNDEFINED_MARGINS,
+    Margins,
+    Outcome,
+    gathered,
+    margins_where_defined,
+)
 from georel.reliability.nataf import Correlation, Nataf, correlated_pairs
 from georel.reliability.variables import RandomVariable
 from georel.summary import Summarised
 
 
 class Problem(Summarised):
-    """Failure is `limit_state(**variables) <= 0`.
+    """A reliability problem: a limit state function g and its variables. Failure is g <= 0.
 
-    The function gets one keyword array for each random variable, or one number at a time with
-    `vectorized=False`. A plain number among the variables is a constant. `correlation` maps pairs of
-    names to the Pearson correlation of the physical variables; it may also be a DataFrame labelled by name,
-    or a matrix in the order of the random variables.
+    Parameters
+    ----------
+    limit_state : callable
+        Takes each variable by name, and returns the safety margin g in any unit, such as resistance less load in kN.
+        A model with several failure modes may return a dict with a margin for each, such as
+        ``{"bearing": ..., "settlement": ...}``. The problem then fails when any of them is 0 or less.
+    variables : dict of str to RandomVariable or float
+        The variables, in the units that the limit state expects. A plain number is a constant.
+    correlation : dict, DataFrame or matrix, optional
+        Pearson's correlations of the physical variables, between -1 and 1, such as ``{("c", "phi"): -0.5}``.
+        A DataFrame is labelled by name, and a matrix is in the order of the random variables. The default is none.
+    vectorized : bool, default True
+        If True, the limit state gets an array of points for each random variable. If False, it gets one number for
+        each, and is called once for every point.
+    undefined : {"error", "fail", "safe"}, default "error"
+        What a point means where g is NaN, or where a soil model refuses its input. With "error" a solver still
+        answers, with a note, if such points have under 1 % of the probability of failure.
 
-    Where g is NaN, or a soil model refuses the point, `undefined` decides: "fail", "safe", or "error",
-    which still answers, with a note, if such points have under 1 % of the probability of failure.
+    Attributes
+    ----------
+    names : list of str
+        The names of the random variables, in the order of the axes of standard normal space.
+    random : dict of str to RandomVariable
+        The random variables.
+    constants : dict of str to float
+        The other variables.
+
+    Raises
+    ------
+    InputError
+        If the function's arguments are not the variables, no variable is random, or a correlation is impossible.
+
+    See Also
+    --------
+    series, parallel : Make one problem of several.
+
+    Examples
+    --------
+    >>> variables = {"R": gr.Lognormal(1700, cov=0.2), "Q": gr.Gumbel(850, cov=0.15)}
+    >>> problem = gr.Problem(lambda R, Q: R - Q, variables)
+    >>> round(gr.form(problem).beta, 2)
+    2.69
+
+    Two failure modes from one function, the first in kN and the second in m:
+
+    >>> def margins(R, Q):
+    ...     return {"bearing": R - Q, "settlement": 0.025 - Q / 50_000}
+    >>> round(gr.form(gr.Problem(margins, variables)).beta, 2)
+    2.33
     """
 
     def __init__(
@@ -41,96 +91,243 @@ class Problem(Summarised):
             raise InputError("Give variables as {'R': variable, ...}, with a name for each.")
         _check_arguments(limit_state, variables)
         checks.one_of("undefined", undefined, UNDEFINED_MARGINS)
-        self.limit_state, self.vectorized, self.undefined = limit_state, vectorized, undefined
+        self.limit_state = limit_state
+        self.vectorized = vectorized
+        self.undefined = undefined
         self.variables = dict(variables)
-        self.random = {name: item for name, item in variables.items() if isinstance(item, RandomVariable)}
-        self.constants = {
-            name: int(item) if isinstance(item, np.integer) else item  # NumPy's whole numbers overflow silently
-            for name, item in variables.items()
-            if name not in self.random
-        }
+
+        self.random: dict[str, RandomVariable] = {}
+        self.constants: dict[str, Any] = {}
         for name, item in variables.items():
-            if not isinstance(item, RandomVariable | int | float | np.number):
-                raise InputError(
-                    f"Variable {name} must be a random variable or a number, got {item!r:.80}. "
-                    "Wrap a scipy distribution in from_scipy()."
-                )
-            if not isinstance(item, RandomVariable):
-                checks.finite(f"Constant {name}", item)
-            elif np.ndim(item.mean) or np.ndim(item.std):
-                raise InputError(f"Variable {name} must have one mean and one std, got {item}.")
+            _check_variable(name, item)
+            if isinstance(item, RandomVariable):
+                self.random[name] = item
+            elif isinstance(item, np.integer):
+                self.constants[name] = int(item)  # NumPy's whole numbers overflow silently
+            else:
+                self.constants[name] = item
         if not self.random:
             raise InputError("A problem needs at least one random variable; all of these are constants.")
+
         self.names = list(self.random)
         self.correlation = correlated_pairs(self.names, correlation)
         self.nataf = Nataf(self.random, self.correlation) if self.correlation else None
 
     def correlated(self, u: Array) -> Array:
-        """How far each variable is into its own tail, as a standard normal value."""
-        return u if self.nataf is None else (self.nataf.root @ u.T).T
+        """Turn independent standard normal values into the variables' own, correlated, normal scores.
+
+        Parameters
+        ----------
+        u : ndarray
+            A point of standard normal space, or a row for each of several. Values are usually within ±8.
+
+        Returns
+        -------
+        ndarray
+            How far each variable is into its own tail, in standard deviations. It is `u` if there is no correlation.
+
+        Examples
+        --------
+        >>> variables = {"R": gr.Normal(10, std=1), "Q": gr.Normal(5, std=1)}
+        >>> problem = gr.Problem(lambda R, Q: R - Q, variables, correlation={("R", "Q"): 0.6})
+        >>> problem.correlated(np.array([1.0, 0.0])).round(2).tolist()
+        [0.95, 0.32]
+        """
+        if self.nataf is None:
+            return u
+        return np.asarray((self.nataf.root @ u.T).T)
 
     def to_physical(self, u: Array) -> dict[str, Any]:
-        """Physical values at points of standard normal space, given with a row for each point."""
+        """Transform points of standard normal space to the variables' own values.
+
+        Parameters
+        ----------
+        u : ndarray
+            A point of standard normal space, or a row for each of several. The origin is the variables' medians.
+
+        Returns
+        -------
+        dict of str to float or ndarray
+            The value or values of each random variable, in its own unit.
+
+        Examples
+        --------
+        >>> problem = gr.Problem(lambda R: R - 7, {"R": gr.Normal(10, std=2)})
+        >>> problem.to_physical(np.array([[0.0], [-1.5]]))["R"].tolist()
+        [10.0, 7.0]
+        """
         rows = self.correlated(u).T
         return {name: item.from_normal(row) for (name, item), row in zip(self.random.items(), rows, strict=True)}
 
     def to_normal(self, point: Mapping[str, float]) -> Array:
-        """One physical point in standard normal space."""
-        if missing := [name for name in self.names if name not in point]:
+        """Transform one point from the variables' own values to standard normal space.
+
+        Parameters
+        ----------
+        point : dict of str to float
+            A value for each random variable, in its own unit.
+
+        Returns
+        -------
+        ndarray
+            The point in standard normal space, in the order of `names`.
+
+        Raises
+        ------
+        InputError
+            If a value is missing, or outside the range of its variable.
+
+        Examples
+        --------
+        >>> problem = gr.Problem(lambda R: R - 7, {"R": gr.Normal(10, std=2)})
+        >>> problem.to_normal({"R": 7}).round(2).tolist()
+        [-1.5]
+        """
+        missing = [name for name in self.names if name not in point]
+        if missing:
             raise InputError(f"A point needs a value for each of {self.names}; {missing} missing.")
         z = np.array([item.to_normal(point[name]) for name, item in self.random.items()])
         if not np.isfinite(z).all():
             raise InputError(f"The point {dict(point)} lies outside the range of its variables.")
-        return z if self.nataf is None else np.linalg.solve(self.nataf.root, z)
+        if self.nataf is None:
+            return z
+        return np.linalg.solve(self.nataf.root, z)
 
     def evaluate(self, values: Mapping[str, Array]) -> Array:
-        """g at physical values: one array of equal length for each random variable."""
-        return self._margins(values) if self.undefined == "error" else self.attempt(values).g
+        """Evaluate the limit state at points given in the variables' own values.
+
+        Parameters
+        ----------
+        values : dict of str to ndarray
+            An array for each random variable, in its own unit. All have the same length.
+
+        Returns
+        -------
+        ndarray
+            g at each point; the least of the margins if there are several. An undefined point is -inf or inf if
+            `undefined` is "fail" or "safe".
+
+        Raises
+        ------
+        InputError
+            If the limit state refuses a point and `undefined` is "error", or does not return a margin for each point.
+
+        Examples
+        --------
+        >>> problem = gr.Problem(lambda R: R - 7, {"R": gr.Normal(10, std=2)})
+        >>> problem.evaluate({"R": np.array([6.0, 10.0])}).tolist()
+        [-1.0, 3.0]
+        """
+        if self.undefined != "error":
+            return self.attempt(values).g
+        margins = self._margins(values)
+        if isinstance(margins, dict):
+            return self.arrangement(list(margins)).margin(margins, len(values[self.names[0]]))[0]
+        return margins
 
     def attempt(self, values: Mapping[str, Array], *, typed: bool = False) -> Outcome:
-        """As `evaluate`, but a refused point spoils no other. Only `typed` values are judged for slips."""
+        """Evaluate the limit state as the solvers do: a point that it refuses does not stop the others.
+
+        Parameters
+        ----------
+        values : dict of str to ndarray
+            An array for each random variable, in its own unit. All have the same length.
+        typed : bool, default False
+            True if the values are the user's own, and not a solver's draws. They are then also checked for typing
+            mistakes, such as radians for degrees.
+
+        Returns
+        -------
+        Outcome
+            With `g`, the mask `undefined`, the first `refusal`, and the `margins` of several failure modes by name.
+
+        Raises
+        ------
+        InputError
+            If the limit state does not return a margin for each point, or a typed value is a likely mistake.
+
+        Examples
+        --------
+        >>> problem = gr.Problem(lambda R: np.sqrt(R) - 2, {"R": gr.Normal(10, std=4)}, undefined="fail")
+        >>> outcome = problem.attempt({"R": np.array([9.0, -1.0])})
+        >>> outcome.g.tolist(), outcome.undefined.tolist()
+        ([1.0, -inf], [False, True])
+        """
         columns = {name: np.asarray(values[name]) for name in self.names}
         with checks.watched(generated=not typed) as watch:
             if self.vectorized:
-                g, refusal = margins_where_defined(self._margins, columns)
+                margins, refusal = margins_where_defined(self._margins, columns)
             else:
                 refusals: list[Exception] = []
-                g, refusal = self._margins(columns, refusals), next(iter(refusals), None)
+                margins = self._margins(columns, refusals)
+                refusal = next(iter(refusals), None)
         if typed and refusal and not self.attempt(values).undefined.any():
-            raise refusal  # only a guard against slips objects
-        undefined = np.isnan(g)
-        if undefined.any():
-            g = np.where(undefined, UNDEFINED_MARGINS[self.undefined], g)
-        return Outcome(g, undefined, refusal, watch.checked, watch.cautions)
+            raise refusal  # the point failed only a check for typing mistakes
 
-    def _margins(self, values: Mapping[str, Array], refusals: list[Exception] | None = None) -> Array:
+        if isinstance(margins, dict):
+            g, undefined = self.arrangement(list(margins)).margin(margins, len(columns[self.names[0]]))
+            return Outcome(g, undefined, refusal, watch.checked, watch.cautions, margins)
+        undefined = np.isnan(margins)
+        if undefined.any():
+            margins = np.where(undefined, UNDEFINED_MARGINS[self.undefined], margins)
+        return Outcome(margins, undefined, refusal, watch.checked, watch.cautions)
+
+    def arrangement(self, names: Sequence[str]) -> Arrangement:
+        """Say how the margins of several failure modes combine. The solvers call this.
+
+        Parameters
+        ----------
+        names : list of str
+            The names of the margins, as in the result of `attempt`.
+
+        Returns
+        -------
+        Arrangement
+            The modes, in series or in parallel. Those of one limit state are in series.
+
+        Examples
+        --------
+        >>> problem = gr.Problem(lambda R: {"low": R - 7, "high": 15 - R}, {"R": gr.Normal(10, std=2)})
+        >>> float(problem.arrangement(["low", "high"]).combine({"low": 3.0, "high": 5.0}))
+        3.0
+        """
+        modes = tuple(Mode(name, tuple(self.names), self.undefined) for name in names)
+        return Arrangement(np.minimum, modes)
+
+    def _margins(self, values: Mapping[str, Array], refusals: list[Exception] | None = None) -> Margins:
+        """Call the limit state, and check what it returns."""
         size = len(values[self.names[0]])
+        with np.errstate(all="ignore"):  # solvers report NaN themselves, with the point that gave it
+            if self.vectorized:
+                return _checked_margins(self._at_arrays(values), size)
+            answers = []
+            for i in range(size):
+                point = {name: float(values[name][i]) for name in values}
+                answers.append(self._at_point(point, refusals))
         try:
-            with np.errstate(all="ignore"):  # solvers report NaN themselves, with the point that gave it
-                if self.vectorized:
-                    g = self.limit_state(**values, **self.constants)
-                else:
-                    g = [self._at({name: float(values[name][i]) for name in values}, refusals) for i in range(size)]
+            return _real_numbers(answers, size)
+        except LimitStateError:  # looking for dicts only now keeps the usual case quick
+            if not any(isinstance(answer, Mapping) for answer in answers):
+                raise
+        return gathered([([i], _checked_margins(_in_a_list(answer), 1)) for i, answer in enumerate(answers)], size)
+
+    def _at_arrays(self, values: Mapping[str, Array]) -> Any:
+        try:
+            return self.limit_state(**values, **self.constants)
         except (TypeError, ValueError) as error:
-            if self.vectorized and "truth value" in str(error):
+            if "truth value" in str(error):
                 raise LimitStateError(
                     "The limit state cannot take arrays: it uses `if` (or and, or, min, max) on an array of samples. "
                     "Write np.where(condition, a, b), np.minimum or np.maximum, or pass vectorized=False."
                 ) from error
-            if self.vectorized and "to Python scalars" in str(error):
+            if "to Python scalars" in str(error):
                 raise LimitStateError(
                     f"The limit state cannot take arrays ({error}). Use NumPy's functions, or pass vectorized=False."
                 ) from error
             raise
-        g = np.ma.filled(g.astype(float), np.nan) if np.ma.is_masked(g) else np.asarray(g)
-        if g.shape != (size,) or g.dtype.kind not in "fiu":
-            raise LimitStateError(
-                f"The limit state must return one real number for each of the {size} points (a margin such as "
-                f"R - Q), got shape {g.shape} of {g.dtype}. For a scalar function pass vectorized=False."
-            )
-        return np.asarray(g, dtype=float)
 
-    def _at(self, point: dict[str, float], refusals: list[Exception] | None) -> Any:
+    def _at_point(self, point: dict[str, float], refusals: list[Exception] | None) -> Any:
+        """Call the limit state at one point. A refusal is added to `refusals`, or raised if there is no such list."""
         try:
             g = self.limit_state(**point, **self.constants)
         except REFUSALS as error:
@@ -142,9 +339,26 @@ class Problem(Summarised):
             if "math domain" in str(error) or "expected a" in str(error):
                 return np.nan  # the math module raises where NumPy returns NaN
             raise
-        return np.nan if isinstance(g, complex) else g  # and Python's (-1.0) ** 0.5 is complex
+        if isinstance(g, float):
+            return g
+        if isinstance(g, Mapping):  # a copy, since the model may fill the same dict again
+            return {name: _nan_if_complex(margin) for name, margin in g.items()}
+        return _nan_if_complex(g)
 
     def summary(self) -> tuple[str, dict[str, Any]]:
+        """Return the title and the rows that are printed: the variables and their correlations.
+
+        Returns
+        -------
+        tuple of str and dict
+            The title, and each row's value by its label.
+
+        Examples
+        --------
+        >>> title, rows = gr.Problem(lambda R, Q: R - Q, {"R": gr.Normal(10, std=2), "Q": 7}).summary()
+        >>> title, list(rows)
+        ('Problem', ['R', 'Q'])
+        """
         pairs = {f"ρ({a}, {b})": value for (a, b), value in self.correlation.items()}
         return "Problem", {**self.variables, **pairs}
 
@@ -160,3 +374,51 @@ def _check_arguments(limit_state: Callable[..., Any], names: Collection[str]) ->
             f"The limit state takes ({', '.join(signature.parameters)}) but the variables are "
             f"({', '.join(map(str, names))}): {error}."
         ) from None
+
+
+def _check_variable(name: str, item: object) -> None:
+    if not isinstance(item, RandomVariable | int | float | np.number):
+        raise InputError(
+            f"Variable {name} must be a random variable or a number, got {item!r:.80}. "
+            "Wrap a scipy distribution in from_scipy()."
+        )
+    if not isinstance(item, RandomVariable):
+        checks.finite(f"Constant {name}", item)
+    elif np.ndim(item.mean) or np.ndim(item.std):
+        raise InputError(f"Variable {name} must have one mean and one std, got {item}.")
+
+
+def _nan_if_complex(g: Any) -> Any:
+    """Python's (-1.0) ** 0.5 is complex, where NumPy's is NaN."""
+    return np.nan if isinstance(g, complex) else g
+
+
+def _in_a_list(answer: Any) -> Any:
+    """Make the answer at one point look like that for a batch of one."""
+    if isinstance(answer, Mapping):
+        return {name: [margin] for name, margin in answer.items()}
+    return [answer]
+
+
+def _checked_margins(answer: Any, size: int) -> Margins:
+    if not isinstance(answer, Mapping):
+        return _real_numbers(answer, size)
+    if not answer or not all(isinstance(name, str) and name and name.isprintable() for name in answer):
+        raise LimitStateError(
+            "A limit state that returns a dict must name each margin with a line of text, as in "
+            f"{{'bearing': ..., 'settlement': ...}}; got the names {list(answer)!r:.80}."
+        )
+    return {name: _real_numbers(margin, size, f" for {name!r}") for name, margin in answer.items()}
+
+
+def _real_numbers(g: Any, size: int, which: str = "") -> Array:
+    if np.ma.is_masked(g):
+        g = np.ma.filled(g.astype(float), np.nan)
+    g = np.asarray(g)
+    if g.shape != (size,) or g.dtype.kind not in "fiu":
+        raise LimitStateError(
+            f"The limit state must return one real number for each of the {size} points (a margin such as "
+            f"R - Q), got shape {g.shape} of {g.dtype}{which}. For a scalar function pass vectorized=False. "
+            "For several failure modes, return a dict with a margin for each."
+        )
+    return np.asarray(g, dtype=float)

@@ -7,26 +7,34 @@ import numpy as np
 
 from georel.checks import Array
 
+FEWEST_VALUES = 5  # with fewer distinct values, the model gives classes, and none of them is a plateau
+CODE_REPEATS = 4  # a value that is not an extreme must come so often to count as a code
+
 
 def without_plateaus(g: Array, irregular: Array) -> Array:
-    """A floor, a cap or a code such as -999 gives only a sign, so it becomes infinite.
-
-    It shows as an extreme of g that comes twice, or as the only value that keeps coming; rounding repeats many.
-    """
+    """Make a floor, a cap or a code such as -999 infinite, since it gives only a sign."""
     distinct = np.unique(g[np.isfinite(g)])
-    if len(distinct) < 5:
+    if len(distinct) < FEWEST_VALUES:
         return g
-    flat = [value for value in (min(distinct[0], 0), max(distinct[-1], 0)) if _repeats(value, g, irregular)]
-    values, counts = np.unique(irregular[np.isfinite(irregular) & ~np.isin(irregular, flat)], return_counts=True)
+
+    # A floor or a cap is an extreme of g that comes twice.
+    extremes = (min(distinct[0], 0), max(distinct[-1], 0))
+    flat = [value for value in extremes if _repeats(value, g, irregular)]
+
+    # A code is the only value that keeps coming. Rounding would repeat many.
+    others = irregular[np.isfinite(irregular) & ~np.isin(irregular, flat)]
+    values, counts = np.unique(others, return_counts=True)
     if np.count_nonzero(counts > 1) == 1:
-        flat += list(values[(counts >= 4) & (values != 0)])
+        flat += list(values[(counts >= CODE_REPEATS) & (values != 0)])
+
     return np.where(np.isin(g, flat), np.where(g > 0, np.inf, -np.inf), g)
 
 
 def step_offset(g: Array, irregular: Array) -> float:
-    """Where failure starts if g is rounded: midway between the last failed step and the first safe one."""
+    """Return where failure starts if g is rounded: midway between the last failed step and the first safe one."""
     g = g[np.isfinite(g)]
-    failed, safe = g[g <= 0], g[g > 0]
+    failed = g[g <= 0]
+    safe = g[g > 0]
     if failed.size and safe.size and _repeats(failed.max(), g, irregular):
         return float(failed.max() + safe.min()) / 2
     return 0.0
