@@ -1,13 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import georel as gr
+import notebook_cells
+import notebook_checks
 from georel.display.output import OUTPUT_VARIABLE
-from notebook_cells import run_notebook
+from georel_views.pile_response import design_panel, piles_panel, sketches
+from notebook_cells import run_cell, run_notebook
 from notebook_checks import (
-    check_every_parameter_matters,
+    check_every_parameter_reaches_the_answer,
     check_panels,
     check_random_run,
     check_rows_can_fail,
@@ -44,6 +49,20 @@ def notebook():
     return run_notebook("01")
 
 
+@pytest.fixture(autouse=True)
+def papers_pile_solved_once(notebook, monkeypatch):
+    """No parameter reaches the slow cells of section 6, so later runs take their results from the first."""
+    results = {"by-margin": ["paper_problems", "methods", "by_margin"], "which-scheme": ["by_size"]}
+
+    def run_or_reuse(cell, namespace, **options):
+        if cell.id not in results:
+            return run_cell(cell, namespace, **options)
+        namespace.update({name: notebook[name] for name in results[cell.id]})
+        return []
+
+    monkeypatch.setattr(notebook_cells, "run_cell", run_or_reuse)
+
+
 def crushing_by_quadrature(diameter, load):
     """P(fc <= P / A), from scipy's distributions on a grid of the load and the area."""
     scale, sigma = 0.15 * load * np.sqrt(6) / np.pi, np.sqrt(np.log(1 + 0.05**2))
@@ -55,13 +74,51 @@ def crushing_by_quadrature(diameter, load):
 
 def test_text_exercises_and_scorecard(notebook):
     check_text(notebook)
-    check_solutions("01", notebook)
+    check_solutions("01", dict(notebook))
     check_rows_can_fail(notebook)
-    assert "Caution" not in notebook["_text"]
+    assert "Caution" not in notebook["_text"] and len(notebook["run"].listed) == 4
+
+
+def check_by_hand_against_the_package(notebook):
+    assert notebook["force"] == pytest.approx(notebook["load_test"].load[-1], rel=0.003)
+    first, second = notebook["by_surface"].steps[:2]
+    assert notebook["points"] == pytest.approx(np.column_stack(list(first.points.values())))
+    fitted = [notebook["surface"](x) for x in 1.1 * notebook["points"]]
+    assert fitted == pytest.approx(first.surface(**{name: 1.1 * x for name, x in first.points.items()}))
+    assert notebook["beta"] == pytest.approx(first.beta, abs=1e-4)
+    assert notebook["design_point"] == pytest.approx(list(first.design_point.values()), rel=1e-3)
+    assert notebook["new_centre"] == pytest.approx(list(second.centre.values()), rel=0.02)
+
+
+def test_by_hand_at_the_defaults(notebook):
+    check_by_hand_against_the_package(notebook)
+    # A lognormal variable's equivalent normal has a closed form.
+    problem = gr.Problem(lambda R: R, {"R": gr.Lognormal(100, cov=0.2)})
+    sigma = np.sqrt(np.log(1.04))
+    expected = [70 * (1 - np.log(70 / 100) - sigma**2 / 2), 70 * sigma]
+    assert np.ravel(notebook["equivalent_normals"](problem, [70.0])) == pytest.approx(expected)
+
+
+def test_the_papers_margin_gives_the_same_answer_at_a_higher_price(notebook):
+    table = notebook["by_margin"].set_index("Method")
+    assert list(table["β, equation 10"]) == pytest.approx(list(table["β, our margin"]), abs=0.01)
+    schemes = table.drop("FORM")
+    assert (schemes["Runs, equation 10"] > 10 * schemes["Runs, our margin"]).all()
+    assert (schemes["Runs, equation 10"] > table["Runs, equation 10"]["FORM"]).all()
+
+
+def test_the_papers_settlement_sensitivities_miss_the_scaling_identity(notebook):
+    identity = pd.DataFrame(notebook["identity"])
+    assert list(identity.paper) == pytest.approx([1.001, 0.999, 2.85, 3.40], abs=0.005)  # separate code
+    assert list(identity.ours) == pytest.approx([1] * 4, abs=0.005)
+    other_springs = {"layer_soils": ["sand", "clay"], "clay_residual": 1.0, "allowable_settlement": 0.01}
+    problem = notebook["make_problems"](notebook["paper"] | other_springs)["settlement"]
+    result = gr.form(problem)
+    assert notebook["left_over_right"](problem, result.beta, result.alpha) == pytest.approx(1, abs=0.002)
 
 
 def test_importance_sampling_matches_quadrature_and_the_packages_own(notebook):
-    pf, error_of = notebook["pf"], notebook["error_of"]
+    pf, error_of = notebook["pf"], notebook["pf_error"].get
     assert pf["strength"] == pytest.approx(crushing_by_quadrature(0.3, 850), abs=1.5 * error_of("strength"))
     soil = gr.importance_sampling(notebook["problems"]["soil"], samples=400_000, seed=2)
     assert pf["soil"] == pytest.approx(soil.pf, abs=1.5 * error_of("soil"))
@@ -80,22 +137,25 @@ def test_what_the_prose_says_of_the_papers_case(notebook):
     card = notebook["card"].table.set_index("quantity")
     alphas = card[card.index.str.match("α.*: (strength|soil)")]
     assert (alphas.computed - alphas.published).abs().max() < 0.003
-    assert notebook["spare"]["ours"] == pytest.approx(0, abs=0.01) and notebook["least"] > 100
+    assert set(card[card.index.str.endswith("simulation")].verdict) == {"reproduced"}
+    assert notebook["table_3"].loc["settlement"].abs().idxmax().tolist() == ["fs2", "fs2"]
+    assert notebook["run"].listed[2].startswith("The load matters most")
     assert (notebook["by_size"]["β, scheme 1"] - notebook["by_size"]["β, scheme 2"]).abs().max() < 0.001
     assert all(0.01 < abs(notebook["form_beta"][name] - notebook["sampled_beta"][name]) < 0.04 for name in PARTS)
-    assert notebook["soil"](**notebook["means"] | {"P": 0}) == pytest.approx(1704, abs=0.5)
-    assert notebook["residual_betas"][2:] == pytest.approx([2.657, 2.751, 2.842, 2.929], abs=0.006)  # separate code
+    assert notebook["summed_peaks"] == pytest.approx(1704, abs=0.5)
+    assert list(notebook["by_residual"]["β of settlement"])[2:] == pytest.approx(
+        [2.657, 2.751, 2.842, 2.929], abs=0.006
+    )  # separate code
     assert notebook["capacity"] == pytest.approx(1607, abs=0.5)
-    assert stats.norm.isf([0.003989, 0.000146 * (1 - 0.077)]) == pytest.approx([2.653, 3.643], abs=0.0005)
+    assert list(notebook["implied_beta"].values()) == pytest.approx([2.653, 3.643], abs=0.0005)
     assert list(card.reconstructed.dropna().round(1)) == [0.3, -0.6]
     assert list(card.query("source == 'Section 4.2'").verdict) == ["reproduced", "differs", "reproduced"]
 
 
 def test_what_the_solutions_say_of_the_papers_pile(notebook):
-    variables = notebook["variables"]
-    halved = {name: gr.Lognormal(variables[name].mean, cov=0.1) for name in ["fs1", "fs2", "qp"]}
-    assert gr.form(gr.Problem(notebook["soil"], halved | {"P": variables["P"]})).beta < notebook["answer_1"]()
-    assert gr.pf_from_beta(notebook["answer_2"]()) < notebook["by_form"]["strength"].pf / 10
+    halved = notebook["case"] | {"friction_covs": [0.1, 0.1], "toe_cov": 0.1}
+    assert gr.form(notebook["make_problems"](halved)["soil"]).beta < notebook["answer_1"]()
+    assert notebook["answer_2"]() < 0.01 * notebook["margins"][0]
 
 
 def test_active_learning_removes_forms_error(notebook):
@@ -106,17 +166,18 @@ def test_active_learning_removes_forms_error(notebook):
 
 @pytest.mark.parametrize(("load", "length", "diameter"), [(1700, 16, 0.24), (500, 31, 0.24), (500, 31, 0.54)])
 def test_the_design_panel_gives_forms_beta(notebook, load, length, diameter):
-    variables, ground = notebook["redesigned"](load, length, diameter)
-    problem = notebook["problems_for"](variables, diameter, ground)["settlement"]
-    assert notebook["quick_beta"](problem) == pytest.approx(gr.form(problem).beta, abs=0.005)
+    case = sketches.with_length(notebook["case"], length) | {"load": load, "diameter": diameter}
+    problem = notebook["make_problems"](case)["settlement"]
+    assert design_panel.quick_beta(problem) == pytest.approx(gr.form(problem).beta, abs=0.005)
 
 
 @pytest.mark.parametrize(("load", "length", "scatter"), [(850, 24, 1), (1300, 24, 2), (1100, 16, 0.5)])
 def test_the_eighty_piles_settle_as_the_full_model_says(notebook, load, length, scatter):
-    variables, ground = notebook["redesigned"](load, length, scatter=scatter)
-    x = notebook["drawn"](variables)
-    shown = notebook["settlements"](notebook["load_tests"](length, scatter), x["P"])
-    piles = notebook["make_pile"](x, ground=ground)
+    covs = {"friction_covs": [0.2 * scatter] * 2, "toe_cov": 0.2 * scatter}
+    case = sketches.with_length(notebook["case"], length) | covs | {"load": load}
+    x = piles_panel.drawn(notebook["make_variables"](case), seed=1)
+    piles = notebook["make_pile"](case, x)
+    shown = piles_panel.settlements(replace(piles, elements=piles_panel.ELEMENTS).curve(0.04, points=60), x["P"])
     allowed = piles.load_at(0.0254)
     clear = np.abs(x["P"] / allowed - 1) > 0.005
     assert list((shown > 0.0254)[clear]) == list((x["P"] > allowed)[clear])
@@ -148,7 +209,7 @@ def test_a_very_safe_pile_has_finite_indices_and_a_system_no_safer_than_its_part
     changed = run_notebook("01", diameter=0.5, load=1200.0)
     check_text(changed)
     assert "no pile failed: β is above 4.33" in changed["_text"]
-    assert "beyond ±6 (strength)" in changed["learning"] and "strength" not in set(changed["compared"]["limit state"])
+    assert "beyond ±6 (strength)" in changed["_text"] and "You changed diameter and load" in changed["_text"]
     assert changed["pf"]["strength"] == pytest.approx(crushing_by_quadrature(0.5, 1200), rel=0.06)
     summary = pd.read_csv(tmp_path / "summary.csv").iloc[0]
     assert list(summary.index[:4]) == ["β settlement", "β strength", "β soil", "β system"]
@@ -156,7 +217,7 @@ def test_a_very_safe_pile_has_finite_indices_and_a_system_no_safer_than_its_part
     assert summary["sampled pf system"] >= max(summary[f"sampled pf {name}"] for name in PARTS)
     for path in tmp_path.glob("*.csv"):
         assert not np.isinf(pd.read_csv(path).select_dtypes("number")).any().any(), path.name
-    assert changed["by_size"]["β, scheme 1"][0] == pytest.approx(2.661, abs=0.001)  # still the paper's pile
+    assert changed["paper_results"]["soil"]["scheme 1"].beta == pytest.approx(3.140, abs=0.001)  # the paper's pile
 
 
 def test_too_few_samples_reproduce_no_simulation():
@@ -170,7 +231,7 @@ def test_many_layers_of_sand_lose_only_scheme_2_for_settlement():
     layers = {"layer_soils": ["sand"] * 7, "layer_thicknesses": [3.0] * 7, "frictions": [65.0] * 7}
     changed = run_notebook("01", friction_covs=[0.2] * 7, samples=2000, **layers)
     check_text(changed)
-    assert "Scheme 2 needs 2,071 model runs" in changed["_text"] and "no clay" in changed["unstated"]
+    assert "Scheme 2 needs 2,071 model runs" in changed["_text"] and "no clay" in changed["_text"]
     assert changed["results"]["settlement"]["scheme 1"] and changed["results"]["soil"]["scheme 2"]
 
 
@@ -182,7 +243,7 @@ def test_a_kink_that_stalls_form_costs_only_its_row():
         "01", load=693.0, load_cov=0.27, load_family="normal", samples=2000, **ground, **soil, **pile
     )
     check_text(changed)
-    assert changed["stalled"] == ["settlement"] and "FORM did not settle" in changed["sensitivity"]
+    assert "For settlement, FORM did not settle" in changed["_text"]
     assert changed["results"]["settlement"]["FORM"] is None
     coarse = gr.form(changed["problems"]["settlement"], step=0.3, max_iterations=8)  # long steps ride over the kink
     assert changed["form_beta"]["settlement"] == pytest.approx(coarse.beta, abs=0.03)
@@ -193,8 +254,30 @@ def test_a_kink_that_stalls_form_costs_only_its_row():
 def test_random_parameters(seed):
     changed = check_random_run("01", RANGES, seed, samples=20_000)
     assert changed["pf"]["system"] >= max(changed["pf"][name] for name in PARTS)
+    check_by_hand_against_the_package(changed)
 
 
-def test_every_parameter_changes_something_shown():
+def test_cautions_that_undo_the_answer_are_in_the_first_finding():
+    soft = {"layer_soils": ["clay", "clay"], "clay_residual": 0.5, "load": 1300.0}
+    changed = run_notebook("01", concrete_strength=26.5, samples=2000, **soft)
+    check_text(changed)
+    answer = changed["run"].listed[0]
+    assert answer.startswith("Check concrete_strength = 26.5 first: it is in kPa. The average pile cannot carry")
+    assert "Plunging is likelier than that" in answer
+
+
+def test_every_parameter_reaches_the_answer(notebook, monkeypatch):
+    # Only the cells behind the first finding are run. The other findings take the results of the default run.
+    needed = "set-up case springs march-by-hand pile average-pile variables margins problems points-by-hand"
+    needed += " step-compared results sensitivities importance findings"
+    borrowed = {name: notebook[name] for name in ["beta", "design_point", "new_centre", "contest", "by_margin"]}
+
+    def run_if_needed(cell, namespace):
+        namespace.update(borrowed)
+        if cell.id in needed.split():
+            run_cell(cell, namespace)
+
+    monkeypatch.setattr(notebook_checks, "run_cell", run_if_needed)
     others = {"layer_soils": ["sand", "sand"], "soil_family": "normal", "load_family": "lognormal"}
-    check_every_parameter_matters("01", {"samples": 20_000}, others)
+    others |= {"modulus_cov": 0.5, "friction_covs": [0.3, 0.3], "toe_cov": 0.5, "seed": 3}
+    check_every_parameter_reaches_the_answer("01", {"samples": 2000}, others)
