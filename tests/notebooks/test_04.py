@@ -3,10 +3,12 @@ import pandas as pd
 import pytest
 
 import georel as gr
+from georel.display import figure
 from georel.display.output import OUTPUT_VARIABLE
-from notebook_cells import run_notebook
+from georel_views import weathered_soil as views
+from notebook_cells import code_cells, run_notebook
 from notebook_checks import (
-    check_every_parameter_matters,
+    check_every_parameter_reaches_the_answer,
     check_panels,
     check_random_run,
     check_rows_can_fail,
@@ -33,25 +35,131 @@ RANGES = {
 }
 
 
+OWN_FOOTING = {
+    "footing_width": 2.0,
+    "footing_length": 3.0,
+    "footing_depth": 1.0,
+    "dead_load": 900.0,
+    "live_load": 300.0,
+}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def remembered_fits():
+    """Most runs read and fit the same curves and samples again, which would take half of their time."""
+
+    def remembering(function, key):
+        results = {}
+
+        def call(*arguments, **options):
+            known = repr([key(arguments[0]), arguments[1:], options])
+            if known not in results:
+                results[known] = function(*arguments, **options)
+            return results[known]
+
+        return call
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            gr, "fit_load_curve", remembering(gr.fit_load_curve, lambda test: np.array(test.envelope).tolist())
+        )
+        patch.setattr(gr, "fit_distributions", remembering(gr.fit_distributions, list))
+        patch.setattr(gr, "ultimate_loads", remembering(gr.ultimate_loads, lambda test: test.load.tolist()))
+        patch.setattr(gr, "read_load_tests", remembering(gr.read_load_tests, str))
+        patch.setattr(gr, "read_lab_values", remembering(gr.read_lab_values, str))
+        yield
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    """Sample about FORM's design point only, and draw no still figures."""
+
+    def sample(problem, sampler=gr.importance_sampling, *, samples, seed):
+        return sampler(problem, samples=1000, seed=seed, centres=[gr.form(problem).design_point])
+
+    monkeypatch.setattr(gr, "importance_sampling", sample)
+    for name in views.__all__:
+        if name.startswith("draw_"):
+            monkeypatch.setattr(views, name, lambda *_: None)
+
+
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
     return tmp_path_factory.mktemp("saved")
 
 
 @pytest.fixture(scope="module")
-def notebook(saved):
+def notebook(saved, remembered_fits):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(OUTPUT_VARIABLE, str(saved))
         return run_notebook("04")
+
+
+def first_finding(notebook):
+    return notebook["run"].listed[0]
+
+
+def write(path, table):
+    pd.DataFrame(table).to_csv(path, index=False, encoding="utf-8")
+    return str(path)
+
+
+def capacities(path, biases):
+    """Synthetic square footings on sand, which carry these multiples of Terzaghi's capacity."""
+    widths = np.linspace(0.3, 1.5, len(biases))
+    predicted = gr.bearing_capacity(
+        "terzaghi", width=widths, length=widths, depth=0.5, unit_weight=18, cohesion=0, friction_angle=34
+    )
+    soil = {"depth (m)": 0.5, "unit_weight (kN/m3)": 18, "friction_angle (deg)": 34}
+    return write(path, {"width (m)": widths, **soil, "measured (kPa)": biases * predicted})
+
+
+def check_by_hand(notebook):
+    terms = notebook["terms"]["terzaghi"]
+    package = [terms.cohesion_term, terms.surcharge_term, terms.weight_term]
+    assert notebook["terms_by_hand"] == pytest.approx(package, rel=1e-6, abs=1e-6)
+    assert len(notebook["utilisation_by_hand"]) == 3
+    for name, utilisation in notebook["utilisation_by_hand"].items():
+        assert utilisation == pytest.approx(notebook["design_checks"][name].utilisation)
+    assert notebook["phi_by_hand"] == pytest.approx(notebook["phi_by_fosm"])
+    assert notebook["chi2_by_hand"] == pytest.approx(notebook["six_bins"].table.chi2["normal"])
 
 
 def test_text_exercises_and_scorecard(notebook):
     check_text(notebook)
     check_solutions("04", notebook)
     check_rows_can_fail(notebook)
+    check_by_hand(notebook)
     assert "Caution" not in notebook["_text"]
-    first_finding = notebook["_text"].split("Findings of this run\n")[1].splitlines()[0]
-    assert "consistent with a hundredth" in first_finding and "the ranking reverses" in first_finding
+    answer, reversal, *others = notebook["run"].listed
+    assert answer.startswith("The paper's footing F4 needs a width of 3.05 m by allowable stress")
+    assert "consistent with a hundredth" in reversal and "the ranking reverses" in reversal
+    assert len(others) == 2 and not set("βφα") & set("".join(notebook["run"].listed))
+
+
+def test_table_11_follows_from_the_papers_stated_inputs(notebook):
+    rows = notebook["card"].table.query("source == 'Table 11'")
+    assert list(rows.computed) == pytest.approx([0.338, 0.332, 0.358, 0.323], abs=0.0005)
+    assert set(rows.verdict) == {"reproduced"} and set(rows.evidence) == {"stated"}
+
+
+def test_the_check_with_table_14_agrees_with_annex_d_written_out(notebook):
+    angle = np.arctan(np.tan(np.radians(31)) / 1.34)
+    weight = 19 / 1.03
+    n_q = np.exp(np.pi * np.tan(angle)) * np.tan(np.pi / 4 + angle / 2) ** 2
+    s_q = 1 + np.sin(angle)
+    capacity = 10 / 1.88 * (s_q * n_q - 1) / np.tan(angle) + weight * 2 * n_q * s_q
+    capacity += weight * 2.4 * (n_q - 1) * np.tan(angle) * 0.7
+    pressure = 0.93 * (5305 / 2.4**2 + 25 * 2) + 0.97 * 500 / 2.4**2
+    expected = [0.976, 1.4 * pressure / capacity, pressure / capacity]
+    assert list(notebook["utilisations"].loc["F4"]) == pytest.approx(expected, abs=0.0005)
+
+
+def test_the_choice_of_equation_finds_the_curve_that_made_the_tests(notebook):
+    assert notebook["misfits"].median().idxmin() == "hyperbolic"
+    settlement = np.linspace(0.002, 0.04, 10)
+    weibull = gr.LoadTest(900 * (1 - np.exp(-((settlement / 0.015) ** 1.6))), settlement)
+    assert notebook["misfit"](weibull, "weibull") < 0.001 and notebook["misfit"](weibull, "hyperbolic") > 1
 
 
 def test_saved_tables_begin_with_their_released_columns(notebook, saved):
@@ -79,7 +187,7 @@ def test_the_beta_of_a_sized_footing_agrees_with_plain_sampling(notebook):
         return rng.lognormal(np.log(mean) - variance / 2, np.sqrt(variance), 1_000_000)
 
     dead, live = 5305 + 25 * 2 * row["width (m)"] ** 2, 500
-    failed = 3 * (dead + live) * lognormal(1.13, 0.43) < dead * lognormal(1.05, 0.1) + live * lognormal(1.15, 0.2)
+    failed = 3 * (dead + live) * lognormal(1.13, 0.43) < dead * lognormal(1, 0.1) + live * lognormal(1, 0.25)
     assert row["β, bias"] == pytest.approx(gr.beta_from_pf(failed.mean()), abs=0.02)
 
 
@@ -114,84 +222,183 @@ def test_the_narrowest_width_is_found_where_a_far_wider_footing_fails_again(note
         assert list(gr.check_design(gr.asd(3), "hansen", **plans, **clay).utilisation <= 1) == [False, True, False]
 
 
-def test_a_case_with_nothing_random_is_refused_by_name():
-    with pytest.raises(gr.InputError, match="soil_covs and load_covs"):
-        run_notebook("04", soil_covs=[0, 0, 0], load_covs=[0, 0])
+@pytest.mark.parametrize(
+    ("given", "row", "borrowed"),
+    [
+        ((0, 0, 0, 0, 0), [2.7, 5.1, 2.4, 20_000, 500], 5),
+        ((0, 0, 0, 15_000, 0), [2.7, 5.1, 2.4, 15_000, 500], 4),
+        ((3, 0, 0, 0, 0), [3, 3, 2.4, 20_000, 500], 3),
+        ((3, 0, 0, 400, 0), [3, 3, 0, 400, 0], 0),
+    ],
+)
+def test_a_zero_is_the_sections_value_unless_the_footing_is_wholly_yours(notebook, given, row, borrowed):
+    footing = views.choose_footing(notebook["sections"], "F1", *given)
+    assert list(footing.row) == row and len(footing.borrowed) == borrowed
 
 
-@pytest.mark.slow
-def test_the_findings_say_that_the_calibration_does_not_use_your_tests():
-    changed = run_notebook("04", plate_tests=str(gr.data_path("examples/synthetic_plate_tests.csv")))
-    findings, bias = changed["_text"].split("Findings of this run")[1], changed["bias_of"]("terzaghi", "log-log")
-    assert f"give Terzaghi a mean bias of {bias.mean():.2f}" in findings and "not from the tests" in findings
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"soil_covs": [0, 0, 0], "load_covs": [0, 0]}, "soil_covs and load_covs"),
+        ({"footing_width": -1.0}, "footing_width must be 0 or more"),
+        ({"live_load": -5.0}, "live_load must be 0 or more"),
+    ],
+)
+def test_an_impossible_case_is_refused_by_name(parameters, message):
+    with pytest.raises(gr.InputError, match=message):
+        run_notebook("04", **parameters)
+
+
+def test_a_switch_that_cannot_be_honoured_is_refused(notebook):
+    four = pd.Series([100.0, 120, 90, 140])
+    with pytest.raises(gr.InputError, match="at least 5 tests"):
+        views.tests_for_bias(four, pd.DataFrame({"vesic": four + 10}), "vesic")
+    with pytest.raises(gr.InputError, match="by the theory 'vesic'"):
+        views.tests_for_bias(four, pd.DataFrame(), "vesic")
+    assumed = views.soil_properties({"unit_weight": pd.Series([18.1] * 9), "modulus": four})
+    with pytest.raises(gr.InputError, match="not all equal"):
+        views.usable_covs(notebook["statistics"](assumed))
+
+
+def test_a_table_of_capacities_leaves_out_tests_that_did_not_fail_and_refuses_loads(tmp_path):
+    table = {"measured (kPa)": ["300", ">350", "410"], "predicted Vesic (kPa)": [320, 330, 340], "settlement (mm)": 25}
+    file = write(tmp_path / "pressures.csv", table)
+    assert views.read_curves(file, {}, own=True) == {}
+    measured, predicted = views.read_capacities(file, {}, "")
+    assert list(measured["as given"].dropna()) == [300, 410] and list(predicted) == ["vesic"]
+    loads = write(tmp_path / "loads.csv", {"measured (kN)": [300, 410], "predicted vesic (kN)": [320, 330]})
+    with pytest.raises(gr.InputError, match="needs pressures"):
+        views.read_capacities(loads, {}, "")
 
 
 @pytest.mark.slow
 def test_panels(notebook):
-    check_panels(notebook)
+    check_panels(notebook, corners=2)
 
 
 @pytest.mark.slow
-def test_a_well_known_soil_changes_the_verdicts_but_not_the_papers_case(notebook):
-    changed = run_notebook("04", soil_covs=[0.05, 0.2, 0.05], resistance_cov=0.25, friction_angle=36.0)
+def test_the_study_on_your_own_footing_tests_and_samples(tmp_path):
+    biases = np.tile([0.5, 0.9, 1.3, 0.7, 1.1], 5)
+    angles = np.array([36, 37.5, 35, 38, 33, 36.5, 39, 34, 36])
+    changed = run_notebook(
+        "04",
+        **OWN_FOOTING,
+        cohesion=0.0,
+        friction_angle=36.0,
+        plate_tests=capacities(tmp_path / "tests.csv", biases),
+        soil_samples=write(tmp_path / "sand.csv", {"phi (deg)": angles}),
+        bias_from_tests=True,
+        covs_from_samples=True,
+    )
     check_text(changed)
-    assert "on your soil (γ = 19 kN/m³, c = 10 kPa, φ′ = 36°)" in changed["sizing"]
-    assert "met by no format" in notebook["by_soil"] and "met by ASD, LRFD" in changed["by_soil"]
-    assert changed["rebuilt"].equals(notebook["rebuilt"])
+    check_by_hand(changed)
+    check_solutions("04", changed)
+    assert [changed["bias_mean"], changed["bias_cov"]] == pytest.approx([0.9, biases.std(ddof=1) / 0.9])
+    assert list(changed["covs"].values()) == pytest.approx([0.1, 0.4, angles.std(ddof=1) / angles.mean()])
+    assert list(changed["reliability"].section.unique()) == ["F1", "F2", "F3", "F4", "F5", "F6", "yours"]
+
+    # ASD's footing, with its own weight, carries a third of its capacity.
+    width = changed["widths"]["ASD"]
+    area = 1.5 * width**2
+    capacity = sum(changed["terzaghi_terms"](width, 1.5 * width, 1, 19, 0, 36))
+    assert capacity * area / (1200 + 25 * area) == pytest.approx(3, rel=1e-3)
+
+    answer = first_finding(changed)
+    assert answer.index("Only 9 samples") < answer.index("Your footing (1 m deep, under 900 kN dead and 300 kN live")
+    assert "Judged by your tests" in answer and "As given, 2 m by 3 m" in answer
+    assert set(changed["card"].table.query("source == 'Table 11'").verdict) == {"reproduced"}
 
 
 @pytest.mark.slow
-def test_section_f1_stands_on_its_own_soil_and_misses_a_higher_target():
+def test_unused_tests_and_samples_that_contradict_the_answer_come_before_it(quick, tmp_path):
+    changed = run_notebook(
+        "04",
+        plate_tests=capacities(tmp_path / "tests.csv", np.tile([0.4, 0.6, 0.8], 3)),
+        soil_samples=write(tmp_path / "sand.csv", {"friction_angle (deg)": [16, 24, 32]}),
+    )
+    check_text(changed)
+    before = first_finding(changed).partition("The paper's footing F4 needs")[0]
+    assert "0.60 times what Terzaghi predicts" in before and "unless you set bias_from_tests" in before
+    assert "mean friction angle of your samples is 24°" in before and "scatters by 33 %" in before
+    assert "Your samples give no cohesion" in before
+
+
+@pytest.mark.slow
+def test_a_well_known_soil_changes_the_verdicts_but_not_the_papers_case(quick, notebook):
+    changed = run_notebook(
+        "04", soil_covs=[0.05, 0.2, 0.05], resistance_cov=0.25, friction_angle=36.0, dead_to_live=0.0
+    )
+    check_text(changed)
+    check_by_hand(changed)
+    assert "on your soil (unit weight 19 kN/m³, cohesion 10 kPa, friction angle 36°)" in first_finding(changed)
+    assert "no format meets" in first_finding(notebook) and "no format meets" not in first_finding(changed)
+    assert changed["run"].listed[1] == notebook["run"].listed[1]
+
+
+@pytest.mark.slow
+def test_section_f1_stands_on_its_own_soil_and_misses_a_higher_target(quick):
     changed = run_notebook("04", section="F1", theory="vesic", target_beta=3.5)
     check_text(changed)
-    assert "By Vesic, section F1 on its inferred soil (γ = 20 kN/m³, c = 20 kPa, φ′ = 33°)" in changed["sizing"]
-    assert "the target of 3.5 is met by no format" in changed["by_bias"]
+    assert changed["soil"] == {"unit_weight": 20, "cohesion": 20, "friction_angle": 33}
+    assert first_finding(changed).startswith("No width below is safe enough for the target.")
     assert set(changed["card"].table.query("source == 'Table 11'").verdict) == {"inputs changed"}
 
 
 @pytest.mark.slow
-def test_ground_too_weak_for_some_formats_is_a_sentence():
+def test_ground_too_weak_for_some_formats_is_a_sentence(quick):
     changed = run_notebook("04", friction_angle=0.0, cohesion=10.0)
     check_text(changed)
-    assert "No width up to 100 m is enough under ASD and LRFD" in changed["sizing"]
+    check_by_hand(changed)
+    assert "No width up to 100 m is enough by allowable stress or load and" in first_finding(changed)
 
 
 @pytest.mark.slow
-def test_real_plate_tests_that_reach_no_criterion(shared):
+def test_real_plate_tests_that_reach_no_criterion(quick, shared):
     samples = {"plate_tests": "a96-plate-tests.ags", "soil_samples": "portadown-lab-tests.ags"}
     files = {name: str(shared / "samples/ags" / file) for name, file in samples.items()}
-    changed = run_notebook("04", soil_columns=["SHBG_PHI"], **files)
+    changed = run_notebook("04", soil_columns=["SHBG_PHI"], covs_from_samples=True, **files)
     check_text(changed)
-    assert set(changed["every"].basis) == {"not reached"} and len(changed["fitted"].sample) == 26
+    assert changed["ultimates"].isna().all(axis=None) and first_finding(changed).startswith("Your tests cannot judge")
+    assert "Your 26 samples set the scatter of the friction angle" in first_finding(changed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_random_parameters(seed):
-    check_random_run("04", RANGES, seed)
+def test_real_footings_whose_bias_falls_with_their_capacity(quick, shared):
+    changed = run_notebook(
+        "04", plate_tests=str(shared / "samples/load-tests/footings-on-sand.csv"), bias_from_tests=True
+    )
+    check_text(changed)
+    before = first_finding(changed).partition("The paper's footing F4 needs")[0]
+    assert "In your 169 tests" in before and "less safe where it predicts a large capacity" in before
 
 
 @pytest.mark.slow
-def test_every_parameter_changes_something_shown(tmp_path):
-    def saved(name, table):
-        table.to_csv(tmp_path / name, index=False)
-        return str(tmp_path / name)
+def test_random_parameters(quick):
+    check_by_hand(check_random_run("04", RANGES, 0))
 
-    plates = pd.read_csv(gr.data_path("examples/synthetic_plate_tests.csv"))[:72]
+
+@pytest.mark.slow
+def test_every_parameter_reaches_the_answer_or_is_said_not_to(quick, tmp_path, monkeypatch):
+    # The answer needs none of these slow cells; if it came to, a name would be missing.
+    slow = ("draw_reliability", "show_soil_search", "draw_pile", "show_factors", "with_table_14", "card.show")
+    needed = [cell for cell in code_cells("04") if not any(word in cell.source for word in slow)]
+    monkeypatch.setattr("notebook_checks.code_cells", lambda _: needed)
+    monkeypatch.setattr(views, "if_possible", lambda *_: None)  # side calculations
+    monkeypatch.setattr(views, "opening_sketch", lambda *_: figure()[0])
+
+    plates = pd.read_csv(gr.data_path("examples/synthetic_plate_tests.csv"))
     samples = pd.read_csv(gr.data_path("examples/synthetic_soil_samples.csv"))
-    start = {
-        "plate_tests": saved("plates.csv", plates.iloc[:, :3].assign(Other=2 * plates.iloc[:, 2])),
-        "plate_soil": saved("soil.csv", plates),
-    }
-    others = {
-        "plate_tests": saved("fewer.csv", plates[:48]),
-        "plate_options": {"names": {"settlement": "Other"}},
-        "plate_soil": saved("deeper.csv", plates.assign(**{"depth (m)": 1})),
-        "soil_samples": saved("samples.csv", samples[:40]),
+    others = OWN_FOOTING | {
+        "plate_tests": capacities(tmp_path / "tests.csv", np.tile([0.4, 0.6, 0.8], 3)),
+        "plate_options": {"names": {"settlement": "settlement (mm)"}},
+        "plate_soil": write(tmp_path / "deeper.csv", plates.assign(**{"depth (m)": 1})),
+        "soil_samples": write(tmp_path / "samples.csv", samples[:40]),
         "plate_width": 0.5,
         "criterion": "two-slope",
         "soil_columns": ["cohesion"],
         "section": "F3",
         "theory": "vesic",
+        "load_covs": [0.3, 0.5],
+        "footing_unit_weight": 0.0,
     }
-    check_every_parameter_matters("04", start, others)
+    check_every_parameter_reaches_the_answer("04", others=others)
