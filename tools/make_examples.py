@@ -109,8 +109,20 @@ def pile_curves(piles: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(tests)
 
 
+def pile_sites(rng: np.random.Generator) -> pd.DataFrame:
+    """Eight sites of five piles, all loaded to failure. The bias has a COV of 0.30 between sites and 0.15 within."""
+    sites = np.repeat(list("ABCDEFGH"), 5)
+    site_bias = np.repeat(scatter(rng, 1.05, 0.30, 8), 5)
+    predicted = scatter(rng, 3000, 0.4, 40)
+    measured = predicted * site_bias * scatter(rng, 1, 0.15, 40)
+    names = [f"synthetic {n}" for n in range(1, 41)]
+    return pd.DataFrame({"test": names, "site": sites, "measured (kN)": measured, "predicted (kN)": predicted}).round(
+        -1
+    )
+
+
 def write_all(folder: Path) -> None:
-    makers = [cpt, pier_tests, plate_tests, soil_samples, pile_tests, pile_database]
+    makers = [cpt, pier_tests, plate_tests, soil_samples, pile_tests, pile_database, pile_sites]
     tables = {make.__name__: make(np.random.default_rng(seed)) for seed, make in enumerate(makers, start=1)}
     tables["pile_curves"] = pile_curves(tables["pile_database"])
     tables["pile_database"] = tables["pile_database"].drop(columns="capacity")  # no test reveals them all

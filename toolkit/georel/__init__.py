@@ -3,6 +3,7 @@
 from georel.errors import ConvergenceError, GeorelError, GeorelWarning, InputError, LimitStateError
 from georel.files.bundled import data_path
 from georel.files.columns import Columns
+from georel.files.curve_capacities import CurveCapacities, capacities_from_curves
 from georel.files.databases import (
     read_capacity_tests,
     read_footings,
@@ -16,6 +17,7 @@ from georel.files.soundings import read_cpt
 from georel.files.tables import read_table
 from georel.files.ultimate_loads import CRITERIA, ultimate_load, ultimate_loads
 from georel.fitting.bias import BiasStatistics, TotalBias, bias_statistics, total_bias, total_cov
+from georel.fitting.cases import Cases, split_into_cases
 from georel.fitting.censored import fit_censored
 from georel.fitting.characteristic import characteristic_value
 from georel.fitting.distribution_fits import DistributionFits, fit_distributions, fit_lower_tail
@@ -102,10 +104,12 @@ __all__ = [
     "CRITERIA",
     "CURVE_MODELS",
     "Calibration",
+    "Cases",
     "ClayLayer",
     "Columns",
     "ConvergenceError",
     "Cpt",
+    "CurveCapacities",
     "CurveFit",
     "DesignCheck",
     "DesignFormat",
@@ -170,6 +174,7 @@ __all__ = [
     "brinch_hansen_load",
     "calibrate",
     "calibrate_tests",
+    "capacities_from_curves",
     "characteristic_value",
     "check_design",
     "chi_square_critical",
@@ -221,6 +226,7 @@ __all__ = [
     "settlement_ratio_load",
     "site_bias",
     "sorm",
+    "split_into_cases",
     "stress_increase",
     "subset_simulation",
     "tabulated_curve",
