@@ -116,9 +116,8 @@ def pile_sites(rng: np.random.Generator) -> pd.DataFrame:
     predicted = scatter(rng, 3000, 0.4, 40)
     measured = predicted * site_bias * scatter(rng, 1, 0.15, 40)
     names = [f"synthetic {n}" for n in range(1, 41)]
-    return pd.DataFrame({"test": names, "site": sites, "measured (kN)": measured, "predicted (kN)": predicted}).round(
-        -1
-    )
+    table = pd.DataFrame({"test": names, "site": sites, "measured (kN)": measured, "predicted (kN)": predicted})
+    return table.round(-1)
 
 
 def write_all(folder: Path) -> None:

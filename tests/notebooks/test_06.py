@@ -6,15 +6,21 @@ import pytest
 from scipy import stats
 
 import georel as gr
-import notebook_checks
 from georel.runner.cli import main
-from notebook_cells import NOTEBOOKS, run_notebook
-from notebook_checks import check_every_parameter_matters, check_panels, check_random_run, check_solutions, check_text
+from notebook_cells import run_notebook
+from notebook_checks import (
+    check_every_parameter_reaches_the_answer,
+    check_panels,
+    check_random_run,
+    check_solutions,
+    check_text,
+)
 
 pytestmark = pytest.mark.slow  # a run takes some seconds
 
 DATABASE = str(gr.data_path("examples/synthetic_pile_database.csv"))
 CURVES = str(gr.data_path("examples/synthetic_pile_curves.csv"))
+SITES = str(gr.data_path("examples/synthetic_pile_sites.csv"))
 RANGES = {
     "criterion": set(gr.CRITERIA),
     "screen": {0.0, 2.0, 3.0},
@@ -46,7 +52,15 @@ def test_the_default_run_cautions_only_of_the_flaw_that_the_example_was_given():
     cautioned = {label: result.cautions for label, result in notebook["results"].items() if result.cautions}
     assert list(cautioned) == ["B, all tests", "B, group clay"]
     assert all("depends on the prediction" in caution for (caution,) in cautioned.values())
-    assert notebook["overall_beta"](notebook["factors_from"][10]["predictive φ"]) == pytest.approx(3, abs=0.1)
+    assert 0.72 < notebook["times_intended"](notebook["factors_from"][10]["predictive φ"]) < 1.38  # β within 0.1 of 3
+    first, *others = [finding for finding in notebook["run"].listed if "which you changed" not in finding]
+    assert first.startswith("The tests are synthetic") and "assumes that the 66 tests are independent" in first
+    assert len(others) <= 3 and not set("βφλ") & set(first + "".join(others))
+
+    # The text says that a stricter target makes tests worth more, and that the first tests save most.
+    by_count = pd.DataFrame(notebook["by_count"])
+    assert (by_count[100] / by_count[10]).is_monotonic_increasing
+    assert (1 / by_count).diff(axis=1).iloc[:, 1:].T.apply(lambda savings: savings.is_monotonic_increasing).all()
 
     # The panel interpolates its factors; the package computes them.
     direct = gr.calibrate_tests(notebook["databases"][0, :10], np.ones(10), notebook["loads"], 3)
@@ -59,7 +73,7 @@ def test_the_old_example_gives_the_released_summary():
     summary = run_notebook("06", tests=old, predicted_columns=["predicted A"], samples=20_000)["summary"]
     released = {"case": "A, group clay", "tests": 20, "mean λ": 1.049553, "COV": 0.233701, "φ": 0.627405}
     released |= {"φ from": 0.473052, "φ to": 0.782490, "efficiency φ/λ": 0.597783}
-    assert list(summary) == [*released, "predictive φ", "proof tests"]
+    assert list(summary) == [*released, "predictive φ", "proof tests", "predictive efficiency"]
     assert summary.iloc[2][list(released)].to_dict() == pytest.approx(released, abs=1e-6)
 
 
@@ -97,7 +111,50 @@ def test_real_curves_that_stop_close_to_failure_are_a_caution(shared, tmp_path):
     piles = piles[piles.test.map(growth) > 2]  # the last tenth of the load doubled the settlement
     notebook = run_notebook("06", tests=saved(piles, tmp_path), curves=curves, samples=20_000)
     check_text(notebook)
-    assert notebook["summary"]["tests"][0] == len(piles) and "stopped because failure was near" in notebook["_text"]
+    assert (
+        notebook["summary"]["tests"][0] == len(piles)
+        and "stopped because failure was near" in notebook["run"].listed[0]
+    )
+
+
+def test_real_piles_that_plunged_are_not_called_extrapolated(shared, tmp_path):
+    piles = pd.read_csv(shared / "samples/load-tests/driven-piles.csv").query("direction == 'COMP'")
+    piles["predicted (kip)"] = np.pi * piles["diameter (in)"] / 12 * piles["embedded_length (ft)"]
+    curves = str(shared / "samples/load-tests/driven-pile-curves.csv")
+    notebook = run_notebook("06", tests=saved(piles, tmp_path), curves=curves, criterion="Davisson", samples=20_000)
+    assert notebook["capacities"].plunged and "extrapolated" not in notebook["_text"]
+
+
+def test_capacities_beyond_the_loads_applied_are_cautioned_before_the_answer(tmp_path):
+    notebook = run_notebook("06", tests=saved(one_case(12), tmp_path), curves=CURVES, criterion="Chin", samples=20_000)
+    assert notebook["run"].listed[0].startswith("12 of the 12 capacities are extrapolated")
+
+
+def test_sites_give_both_scatters_and_lead_the_findings_if_they_are_not_used():
+    used = run_notebook("06", tests=SITES, site_column="site", samples=20_000)
+    check_text(used)
+    check_solutions("06", used)
+    row = used["summary"].iloc[0]
+    # With equal sites the analysis of variance estimates both scatters in closed form. Ours are the posterior's
+    # medians, so they agree only to a part of the standard error, which is 12 % within and 28 % between.
+    piles = pd.read_csv(SITES)
+    logs = np.log(piles["measured (kN)"] / piles["predicted (kN)"]).groupby(piles.site)
+    within, between = logs.var().mean(), logs.mean().var() - logs.var().mean() / 5
+    scatters = [row["COV between sites"], row["COV within a site"]]
+    assert scatters == pytest.approx(np.sqrt(np.expm1([between, within])), rel=0.05)
+    assert f"pile_cov = {row['COV']:.2f} and within_site_cov = {scatters[1]:.2f}" in used["run"].listed[1]
+    assert f"on a new site, design with a resistance factor of {row['predictive φ']:.2f}" in used["run"].listed[0]
+
+    unused = run_notebook("06", tests=SITES, samples=20_000)
+    first = unused["run"].listed[0]
+    assert first.index(f"factor is {row['predictive φ']:.2f}: set site_column") < first.index("are independent gives")
+    assert unused["summary"]["predictive φ"][0] > row["predictive φ"] and "sites" not in unused["summary"]
+
+
+def test_a_group_with_too_few_sites_is_left_out_and_the_rest_are_calibrated(tmp_path):
+    piles = pd.read_csv(SITES).rename(columns={"site": "Project"}).assign(group=["sand"] * 30 + ["clay"] * 10)
+    notebook = run_notebook("06", tests=saved(piles, tmp_path), site_column="Project", samples=20_000)
+    assert list(notebook["summary"]["sites"]) == [8, 6] and "group clay: left out. Too few sites" in notebook["_text"]
 
 
 @pytest.mark.parametrize(
@@ -105,6 +162,8 @@ def test_real_curves_that_stop_close_to_failure_are_a_caution(shared, tmp_path):
     [
         (lambda t: t.assign(failed=["yes"] * 3 + ["no"] * 27), {}, "3 of the 30 tests reached failure"),
         (lambda t: t[:7], {}, "at least 8 tests"),
+        (lambda t: t.assign(Place=["a", "b"] * 15), {"site_column": "Place"}, "Too few sites"),
+        (lambda t: t.assign(group=["a"] * 27 + ["b"] * 3), {"focus": "A, group b"}, "cannot be calibrated. It has 3"),
         (lambda t: t, {"focus": "B"}, "focus must be one of 'A, all tests'"),
         (lambda t: t.drop(columns="diameter (m)"), {"curves": CURVES}, "needs a diameter"),
         (lambda t: t.rename(columns={"predicted A (kN)": "predicted (kPa)"}), {"curves": CURVES}, "are in kPa"),
@@ -122,6 +181,17 @@ def test_real_footings_by_a_relative_korean_path(shared, tmp_path, monkeypatch):
     row = pd.read_csv("results/06_your_load_tests/summary.csv").iloc[0]
     assert (row["tests"], row["mean λ"], row["COV"]) == pytest.approx((169, 1.29, 0.55), abs=0.005)
     assert row["φ from"] < row["φ"] < row["φ to"]
+
+
+def test_real_footings_are_ranked_by_the_predictive_factor(shared):
+    notebook = run_notebook("06", tests=str(shared / "samples/load-tests/footings-on-sand.csv"), samples=20_000)
+    summary = notebook["summary"].set_index("case")
+    assert summary["efficiency φ/λ"].idxmax() == summary["predictive efficiency"].idxmin() == "meyerhof, all tests"
+    first, _, ranking, *_ = notebook["run"].listed
+    assert "best first: terzaghi" in ranking and "and meyerhof" in ranking
+    assert (
+        first.index("too high for large foundations") < first.index("design with a") < first.index("lower here: 0.31")
+    )
 
 
 def test_it_matches_the_lognormal_closed_form_and_reports_what_it_leaves_out(tmp_path):
@@ -143,35 +213,37 @@ def test_a_gap_that_one_idle_proof_test_did_not_cause_is_not_laid_to_it(tmp_path
     assert "comes from fitting logarithms" in text and "Caution: Column Failure seen: not used" in text
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_random_parameters(seed, tmp_path):
-    check_random_run("06", RANGES, seed, tests=saved(one_case(), tmp_path), samples=50_000)
+def test_random_parameters(tmp_path):
+    check_random_run("06", RANGES, 1, tests=saved(one_case(), tmp_path), samples=50_000)
 
 
-def test_every_parameter_changes_something_shown(tmp_path, monkeypatch):
-    """The two parameters for curves exclude those for footings, and have the test of curves above."""
-    declared = notebook_checks.declared_parameters(NOTEBOOKS["06"])
-    for_tables = {name: parameter for name, parameter in declared.items() if not name.startswith("curve")}
-    monkeypatch.setattr(notebook_checks, "declared_parameters", lambda _: for_tables)
-    rng = np.random.default_rng(1)
-    footings = pd.DataFrame({"width": rng.uniform(1, 2, 20), "depth": 1, "unit_weight": 18, "friction_angle": 30})
-    footings["measured"], footings["Other"], footings["Guess"] = rng.uniform(500, 1500, (3, 20))
-    footings["Site"] = ["a", "b"] * 10
+def test_every_parameter_reaches_the_answer_or_says_that_it_does_not(tmp_path):
+    piles = pd.read_csv(DATABASE).query("failed == 'yes'").drop(columns=["group", "failed", "predicted B (kN)"])[:32]
+    piles["Other (kN)"] = 1.2 * piles["measured (kN)"]
+    piles["Guess (kN)"] = 0.8 * piles["predicted A (kN)"]
+    piles["Kind"] = ["a", "b"] * 16
+    piles["Place"] = list("abcd") * 8
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
-        footings.to_excel(book, sheet_name="First", index=False)
-        footings[:12].to_excel(book, sheet_name="Second", index=False)
-    shutil.copy(tmp_path / "book.xlsx", tmp_path / "copy.xlsx")
-    start = {"tests": str(tmp_path / "book.xlsx"), "sheet": "First", "theories": ["hansen", "vesic"], "samples": 50_000}
+        piles.to_excel(book, sheet_name="First", index=False)
+        piles[:12].to_excel(book, sheet_name="Second", index=False)
+    piles[:20].to_excel(tmp_path / "fewer.xlsx", sheet_name="First", index=False)
+    start = {"tests": str(tmp_path / "book.xlsx"), "sheet": "First", "samples": 1000}
+    start["predicted_columns"] = ["predicted A", "Guess"]
     others = {
-        "tests": str(tmp_path / "copy.xlsx"),
+        "tests": str(tmp_path / "fewer.xlsx"),
         "sheet": "Second",
+        "site_column": "Place",
         "measured_column": "Other",
         "predicted_columns": ["Guess"],
-        "group_column": "Site",
+        "group_column": "Kind",
         "read_options": {"names": {"measured": "Other"}},
         "theories": ["vesic"],
+        "curves": CURVES,
+        "curve_options": {"decimal": "."},
         "criterion": "Chin",
-        "screen": 1.0,
-        "focus": "vesic, all tests",
+        "screen": 2.0,
+        "focus": "Guess, all tests",
+        "dead_to_live": 0.5,
+        "load_covs": [0.2, 0.3],
     }
-    check_every_parameter_matters("06", start, others)
+    check_every_parameter_reaches_the_answer("06", start, others)

@@ -35,7 +35,8 @@ class CurveCapacities(Summarised):
     left_out : dict of str to str
         The reason for each test that could not be used.
     plunged : tuple of str
-        The tests that plunged short of the criterion. They count as failed at their largest load.
+        The tests that plunged short of the criterion. They count as failed at their largest load. A test whose load
+        fell after a peak is not listed if the criterion itself takes that peak.
     extrapolated : tuple of str
         The tests whose capacity is extrapolated beyond any load that was applied.
     nearly_failed : tuple of str
