@@ -152,7 +152,7 @@ def test_settlement_governs_the_default_footing(notebook):
     assert notebook["design"] == {"bearing_width": 2.5, "settlement_width": 5.65, "width": 5.65}
     assert "bearing_width,settlement_width,width,pile_length\n2.5,5.65,5.65,24.2\n" in notebook["_text"]
     assert "Settlement governs" in notebook["run"].listed[0] and "about 48 mm" in notebook["run"].listed[0]
-    assert len(notebook["run"].listed) == 4
+    assert len(notebook["run"].listed) == 4 and notebook["pile_length"] == 24.2
 
 
 def schmertmann(cpt, width, load):
@@ -188,7 +188,8 @@ def test_the_width_for_settlement_has_its_target_in_an_independent_simulation(no
     ("ground", "options", "parameters", "words"),
     [
         ((15, (3.5, 9, 0.5)), {}, {}, "soft or clay-like ground from 3.5 to"),  # a crust
-        ((10, (7, 20, 0.6)), {}, {}, "soft or clay-like ground from 7 to"),  # only the width for settlement reaches it
+        ((10, (7, 20, 0.6)), {}, {}, "settles little enough.*ground from 7 to"),  # below the zone for bearing
+        ((12, (5, 5.5, 0.6)), {}, {}, "wide enough to limit settlement.*ground from 5 to 5.5"),
         ((18, (0, 3.5, 2.5)), {"sampled": (4, 8)}, {}, "clearly weaker than the samples"),
         ((10,), {"sampled": (10, 14)}, {"cpt_file": ""}, "taken from 10 to 14 m"),
         ((10,), {}, {"clay_depth": 3.0, "cpt_depths": ["7", "20"]}, "clay from 1 to 3 m.*cpt_depths puts from 7"),
@@ -210,6 +211,13 @@ def test_good_ground_over_a_soft_layer_far_below_raises_no_alarm(site, noise):
     assert notebook["run"].listed[0].startswith("The square footing must be") and 3.5 < notebook["width"] < 4.5
     assert notebook["pile_length"] and not re.search("Caution|not checked|clay", notebook["run"].listed[0])
     assert "Caution" not in notebook["_text"] and "takes soft" not in notebook["_text"]
+
+
+@pytest.mark.slow
+def test_a_few_widths_that_pass_just_above_a_soft_layer_are_found(site):
+    notebook = answers(**site(11.2, (9.3, 14, 0.3), noise=0))
+    betas = [notebook["beta_of"](notebook["settlement_problem"](width)) for width in (3.95, notebook["width"], 4.45)]
+    assert betas[0] < 1.5 <= betas[1] and betas[2] < 1.5
 
 
 @pytest.mark.slow

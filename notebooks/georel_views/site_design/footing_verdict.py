@@ -33,11 +33,18 @@ def _conflict_in_words(site: Site, conflict: Conflict) -> str:
 
 
 def _conflicts(site: Site, footing: Footing) -> str:
-    subject = "The footing"
-    if footing.zone[1] >= footing.zone[0] + ZONE_WIDTHS * site.width_range[1]:
-        subject = "The widest footing tried"
-    elif footing.bearing_width is None:
+    top, bottom = footing.zone
+    checked_width = round((bottom - top) / ZONE_WIDTHS, 6)
+    if footing.bearing_width is None:
         subject = "No width reaches the target for bearing, and even a narrow footing"
+        if checked_width > site.width_range[0]:
+            subject = "No width reaches the target for bearing, and a wide footing"
+    elif checked_width <= footing.bearing_width:
+        subject = "The footing"
+    elif checked_width < site.width_range[1]:
+        subject = "A footing wide enough to limit settlement"
+    else:
+        subject = "No narrower footing settles little enough, and the widest in width_range"
     return joined(
         f"{subject} would stress the ground {depths_in_words([footing.zone])} deep.",
         *(_conflict_in_words(site, conflict) for conflict in footing.conflicts),
@@ -55,8 +62,10 @@ def _unchecked_ground(site: Site, footing: Footing) -> str:
     elif footing.unmeasured:
         sentences.append(
             f"The ground {depths_in_words(footing.unmeasured)} deep was not checked: the footing stresses it, but the "
-            "sounding has no readings there. It is assumed to be like the ground next to it."
+            "sounding has no readings there."
         )
+        if footing.settlement_checked and site.samples.drained:
+            sentences.append("Its stiffness is assumed to be that of the ground next to it.")
     if not len(site.samples.used_depths):
         sentences.append("The samples have no depths, so make sure that they come from under the footing.")
     return joined(*sentences)
@@ -68,7 +77,8 @@ def ground_passage(site: Site, footing: Footing) -> str:
     if footing.conflicts:
         return joined(_conflicts(site, footing), unchecked)
     if site.has_own_sounding and not footing.unmeasured:
-        return joined(f"The sounding agrees with the samples {depths_in_words([footing.zone])} deep.", unchecked)
+        passed = f"The ground {depths_in_words([footing.zone])} deep passes the check against the sounding."
+        return joined(passed, unchecked)
     return unchecked
 
 
@@ -94,13 +104,14 @@ def footing_finding(site: Site, footing: Footing) -> str:
             synthetic_note(site),
         )
     if footing.width is None:
-        return joined(_no_width(site, footing), on_clay, _unchecked_ground(site, footing), synthetic_note(site))
+        return joined(_no_width(site, footing), on_clay, synthetic_note(site))
 
+    size = f"must be {footing.width:.2f} m wide for its {site.footing_load:,.0f} kN"
     cautions = joined(settlement_caution, _unchecked_ground(site, footing))
     if cautions:
-        answer = f"Subject to that, the square footing must be {footing.width:.2f} m wide."
+        answer = f"Subject to that, the square footing {size}."
         return joined(cautions, synthetic_note(site), answer, _what_governs(site, footing))
-    answer = f"The square footing must be {footing.width:.2f} m wide."
+    answer = f"The square footing {size}."
     return joined(synthetic_note(site), answer, _what_governs(site, footing), ground_passage(site, footing))
 
 

@@ -80,7 +80,7 @@ def pile_finding(
 
 def tests_finding(site: Site, later: Pile, check: PileCheck, *, tests: int, ratio: float, chance: float) -> str:
     """Say what the planned proof tests would buy, and the `chance` that they all pass."""
-    if not tests or not site.has_own_sounding:
+    if not tests or not site.has_own_sounding or later.length is None:
         return ""
     outcome = "there would be no length to recommend"
     if not _objections(site, later, check):

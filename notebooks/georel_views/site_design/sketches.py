@@ -20,7 +20,7 @@ def view_depth(site: Site) -> float:
 
 def draw_pad(ax: Axes, site: Site, width: float | None, span: float, bottom: float) -> None:
     """Draw a footing in a view `span` m wide and `bottom` m deep. Without a width, draw the ground alone."""
-    layers = [("Sand" if site.samples.drained else "Clay", 1.0)]
+    layers = [("Taken as sand" if site.samples.drained else "Taken as clay", 1.0)]
     if site.clay_depth:
         layers = [("Clay", site.clay_depth), ("Sand", 1.0)]
     draw_ground(ax, layers, bottom=bottom, water_depth=site.water_depth)
@@ -57,7 +57,10 @@ def draw_sounding(ax: Axes, site: Site, bottom: float) -> None:
 def _shade_zone(ax: Axes, footing: Footing) -> None:
     """Shade the stressed zone, and hatch its conflicts and the depths without readings."""
     ax.axhspan(*footing.zone, color=ORANGE, alpha=0.2, linewidth=0, label="stressed zone")
-    in_conflict = [span for conflict in footing.conflicts for span in conflict.spans]
+    in_conflict = []
+    for conflict in footing.conflicts:
+        in_conflict += np.clip(conflict.spans, *footing.zone).tolist()
+    in_conflict = [(top, bottom) for top, bottom in in_conflict if bottom > top]
     marks = [(in_conflict, RED, "//", "conflict"), (footing.unmeasured, "0.5", "..", "not checked")]
     for spans, colour, hatch, label in marks:
         for top, bottom in spans:

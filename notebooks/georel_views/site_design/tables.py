@@ -65,7 +65,7 @@ def show_summary(
         "Footing": joined(footing_finding(site, footing), f"Its base is at {site.footing_depth:g} m."),
         "By the codes": codes or "Their widths rest on the same samples, so none is recommended either.",
         "Pile": pile,
-        "Planned tests": tests or "No further test is planned, or there is no pile to test.",
+        "Planned tests": tests or "No further test is planned, or none would give a pile to recommend.",
         **assumptions,
     }
     show_table({"Item": list(rows), "Result or assumption": list(rows.values())}, "summary")
