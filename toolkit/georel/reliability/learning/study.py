@@ -335,8 +335,10 @@ def _undefined_note(study: _Study) -> str:
 
     pf = study.estimate.pf
     undefined = float(study.estimate.undefined_share.sum())
+    if runs.arrangement and undefined == 0:
+        return f"{found} Such points do not affect pf: other modes settle their outcome, or they are too unlikely."
     such_points = "Such points that no other mode settles" if runs.arrangement else "Such points"
-    if undefined < NEGLIGIBLE * pf or undefined == 0:
+    if undefined < NEGLIGIBLE * pf:
         return f"{found} {such_points} have a probability of about {undefined:.1g}, and count as failures."
     raise InputError(
         f"{found} {such_points} have a probability of about {undefined:.2g}: pf is {pf:.3g} if they fail, and "

@@ -55,9 +55,16 @@ class ModeLearner(Learner):
         points = self.own(u)
         _, first_seen = np.unique(points.round(SAME_POINT_DECIMALS), axis=0, return_index=True)
         distinct = np.sort(first_seen)
-        irregular = placement.is_irregular(*u.shape)
+        irregular = placement.is_irregular(*u.shape) & ~self._along_one_variable(points)
         if len(distinct) > len(self.u):
             self.estimate = self.learn(points[distinct], self.mode.resolved(margin)[distinct], irregular[distinct])
+
+    def _along_one_variable(self, points: Array) -> Array:
+        """Mark the points on the way to one variable's tail. A margin that ignores it repeats, but is not flat."""
+        if self.dimension == 1:
+            return np.zeros(len(points), dtype=bool)
+        largest_score = np.abs(points @ self.root.T).max(axis=1)
+        return np.asarray(np.isclose(largest_score, np.linalg.norm(points, axis=1)))
 
 
 class SystemLearner(Sampler):
@@ -206,7 +213,7 @@ class SystemLearner(Sampler):
         unexplained = self._unexplained_failures()[:count]
         points = BESIDE * self.unexamined[unexplained]
         self.unexamined = np.delete(self.unexamined, unexplained, axis=0)
-        return points
+        return np.asarray(points)
 
     def _unexplained_failures(self) -> Array:
         """Return the rows of `unexamined` that the surrogates are sure are safe, the likeliest first."""
