@@ -1,7 +1,8 @@
 """Problems for active learning, each with its exact pf, or None where simulation has to supply it.
 
 The method was shaped on DEVELOPMENT and the reference problems. HELD_BACK and SOIL_MODELS served only to check that
-a change did no harm, and `generated` was written after the last change.
+a change did no harm, and `generated` was written after the last change for single limit states. GENERATED_SYSTEMS
+were at hand while the method for several failure modes was written.
 """
 
 import numpy as np

@@ -26,13 +26,17 @@ def reference_problems():
 
 
 def study(problem, pf, seed):
-    """The relative error, the runs, whether it converged, whether its interval holds pf, and the processor time."""
     start = time.process_time()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Active learning has not converged")
         result = gr.active_learning(problem, seed=seed, progress=False)
+    return figures(result, pf, time.process_time() - start)
+
+
+def figures(result, pf, seconds):
+    """The relative error, the runs, whether it converged, whether its interval holds pf, and the processor time."""
     low, high = result.interval
-    return abs(result.pf / pf - 1), result.calls, result.converged, low <= pf <= high, time.process_time() - start
+    return abs(result.pf / pf - 1), result.calls, result.converged, low <= pf <= high, seconds
 
 
 def scores(studies):
@@ -65,4 +69,4 @@ def main():
         problems = {seed: generated(seed, modes) for seed in range(30)}
         studies = [study(problem, gr.analyze(problem, seed=1).pf, seed) for seed, problem in problems.items()]
         rows.append([modes, *scores(studies)])
-    print_table(["Failure modes of a generated problem", *COLUMNS], rows)
+    print_table(["Failure modes hidden in one generated limit state", *COLUMNS], rows)

@@ -87,7 +87,8 @@ def test_a_product_less_a_constant_is_learned_as_quickly_as_a_sum():
 
 @slow
 @pytest.mark.filterwarnings("ignore:Active learning has not converged")
-def test_a_steep_second_mode_in_six_variables_is_mostly_found():
+def test_a_short_study_that_misses_a_hidden_steep_mode_seldom_claims_to_have_converged():
+    """It does not show that the mode is found. test_failure_modes.py shows that, for margins given by name."""
     problem = standard(6, lambda x: np.minimum(3.2 - x[0], 20 * (3 + x[1:].sum(axis=0) / 5**0.5)))
     studies = [gr.active_learning(problem, max_calls=64, seed=seed) for seed in range(10)]
     assert sum(study.converged and study.pf < TAIL(3) for study in studies) <= 2
