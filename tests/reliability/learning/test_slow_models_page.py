@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from notebook_cells import ROOT
 
@@ -20,9 +21,14 @@ def test_the_wrapped_program_against_the_closed_form_and_a_second_call_repeats_n
     command = [sys.executable, "-X", "utf8", "study.py"]
     first, second = (subprocess.check_output(command, cwd=tmp_path, encoding="utf-8") for _ in range(2))
 
-    su, bias, load = np.log1p(np.array([0.25, 0.10, 0.15]) ** 2)
-    beta = (np.log(1.2 * 5.14 * 60 * 2**2 / 550) + (load - su - bias) / 2) / np.sqrt(su + bias + load)
-    assert f"β = {beta:.2f}" in PAGE
-    assert float(re.search(r"β\W+([\d.]+)", first)[1]) == pytest.approx(beta, abs=0.02)
+    # Each mode is a plane in the logarithms of the variables, and the two share the load.
+    su, modulus, bias, load = np.log1p(np.array([0.25, 0.30, 0.10, 0.15]) ** 2)
+    bearing = (np.log(1.2 * 5.14 * 60 * 2**2 / 550) + (load - su - bias) / 2) / np.sqrt(su + bias + load)
+    settlement = (np.log(0.025 * 18_000 * 2 / (0.66 * 550)) + (load - modulus) / 2) / np.sqrt(modulus + load)
+    rho = load / np.sqrt((su + bias + load) * (modulus + load))
+    holds = stats.multivariate_normal(cov=[[1, rho], [rho, 1]]).cdf([bearing, settlement])
+    for label, beta in {"β": stats.norm.ppf(holds), "β of bearing": bearing, "β of settlement": settlement}.items():
+        assert f"β = {beta:.2f}" in PAGE
+        assert float(re.search(rf"{label} +([\d.]+)", first)[1]) == pytest.approx(beta, abs=0.02)
     assert second == first
-    assert len(list(tmp_path.glob("work/*/capacity.txt"))) == len(pd.read_csv(tmp_path / "runs.csv")) <= 100
+    assert len(list(tmp_path.glob("work/*/output.txt"))) == len(pd.read_csv(tmp_path / "runs.csv")) <= 100

@@ -22,7 +22,7 @@ WIDE_SHARE = 0.3  # of all the samples, once the others are fitted
 CLOUDS = 16  # the others are fitted to the failure region,
 FITTED_POINTS = 500  # on so many points drawn from it
 FITTING_ROUNDS = 2
-DOUBT_WEIGHT = 2  # a point of uncertain sign counts this much more, since the next runs are chosen among them
+UNCERTAIN_WEIGHT = 2  # a point of uncertain sign counts this much more, since the next runs are chosen among them
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Sampler:
 
     def clouds_for(self, estimate: "Estimate", count: int = CLOUDS) -> Mixture | None:
         """Fit clouds to the candidates that matter to pf. Return None if there is no such candidate."""
-        mass = estimate.share + DOUBT_WEIGHT * estimate.doubt + estimate.undefined_share
+        mass = estimate.share + UNCERTAIN_WEIGHT * estimate.doubt + estimate.undefined_share
         if not mass.sum() > 0:
             return None
         points = estimate.u[self.draw(mass, FITTED_POINTS)]
