@@ -75,7 +75,7 @@ def test_one_row_and_broken_files_are_clear_errors(write, name, text):
 def test_a_void_cone_resistance_in_bro_xml_is_reported(shared, write):
     text = (shared / "samples/cpt/CPT000000155283.xml").read_text(encoding="utf-8")
     cpt = gr.read_cpt(write(re.sub(r"(;0.520,0.520,107.1,)[^,]*", r"\1-999999", text), "void.xml", "utf-16"))
-    assert len(cpt.depth) == 304 and "Left out 1 row" in " ".join(cpt.notes)
+    assert len(cpt.depth) == 304 and "Left out 1 reading" in " ".join(cpt.notes)
 
 
 @pytest.mark.parametrize("name", ["cpt/cpt.gef", "cpt/cpt4.gef", "cpt/CPT000000155283.xml", "ags/borssele-cpt.ags"])

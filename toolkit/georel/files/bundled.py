@@ -6,13 +6,36 @@ from georel.errors import InputError
 
 
 def bundled_folder(name: str) -> Path:
-    """ "notebooks" or "data": inside the package in a wheel, and at the top of a checkout."""
+    """Return the folder "notebooks" or "data": inside the package in a wheel, and at the top of a checkout."""
     package = Path(__file__).resolve().parents[1]
-    return package / name if (package / name).is_dir() else package.parents[1] / name
+    if (package / name).is_dir():
+        return package / name
+    return package.parents[1] / name
 
 
 def data_path(name: str) -> Path:
-    """The path of a bundled file, such as "examples/synthetic_cpt.csv"."""
+    """Return the path of a data file that comes with georel.
+
+    Parameters
+    ----------
+    name : str
+        Its path within the data folder, such as "examples/synthetic_cpt.csv".
+
+    Returns
+    -------
+    pathlib.Path
+        The full path, for a reader.
+
+    Raises
+    ------
+    InputError
+        If there is no such file. The message lists the tables that there are.
+
+    Examples
+    --------
+    >>> gr.data_path("examples/synthetic_cpt.csv").name
+    'synthetic_cpt.csv'
+    """
     folder = bundled_folder("data")
     if not (folder / name).is_file():
         known = sorted(path.relative_to(folder).as_posix() for path in folder.glob("*/**/*.csv"))

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -40,6 +41,16 @@ def filled_down(cells: "pd.Series") -> "pd.Series":
     return cells.iloc[np.maximum.accumulate(own_positions)]
 
 
+def filled_texts(columns: "Columns", header: str) -> list[str]:
+    """Return a column as the file writes it, with each blank as the entry above it. Blanks at the top stay empty."""
+    filled = []
+    entry = ""
+    for text in columns.texts(header):
+        entry = text or entry
+        filled.append(entry)
+    return filled
+
+
 def positions_by_label(labels: list[str]) -> dict[str, list[int]]:
     """Return the positions at which each label stands, in the order of their first appearance."""
     positions: dict[str, list[int]] = {}
@@ -60,6 +71,8 @@ class Columns:
     names : dict of str to str, optional
         The file's own heading for a name that will be asked for. It may add a unit that the file lacks, as in
         ``{"load": "Q (kip)"}``.
+    ignore_columns : list of str, optional
+        Headings to disregard, as if the table did not have them.
     sheet, encoding, delimiter, decimal, header_row : optional
         As in `read_table`. They are needed only when a message asks for one.
     summary_rows : {"detect", "keep"}, default "detect"
@@ -100,6 +113,7 @@ class Columns:
         source: Source,
         names: dict[str, str] | None = None,
         *,
+        ignore_columns: Sequence[str] = (),
         sheet: str | None = None,
         encoding: str | None = None,
         delimiter: str | None = None,
@@ -127,14 +141,15 @@ class Columns:
         self._asked: set[str] = set()
         self._summary_rows: set[Any] = set()  # by their numbers in the file
 
-        if not table.size or table.attrs.get("site_file"):
-            return
-        if phase_rows == "detect" and not self._cells:
-            self._leave_out_phase_rows()
-        if "keep" not in (summary_rows, table.attrs.get("summary_rows")):
-            self._leave_out_summaries()
-        elif self._cells:
-            table.attrs["summary_rows"] = "keep"  # for a reader that is given this table
+        if table.size and not table.attrs.get("site_file"):
+            if phase_rows == "detect" and not self._cells:
+                self._leave_out_phase_rows()
+            if "keep" not in (summary_rows, table.attrs.get("summary_rows")):
+                self._leave_out_summaries()
+            elif self._cells:
+                table.attrs["summary_rows"] = "keep"  # for a reader that is given this table
+        if ignore_columns:  # last, since such a column may hold the word "Mean"
+            self._leave_out_columns(ignore_columns)
 
     # Finding a column
 
@@ -221,6 +236,9 @@ class Columns:
         header = self.find_filled(name, *aliases) or self.find(name, *aliases)
         if header is None:
             raise self.missing(" or ".join(map(repr, (name, *aliases))))
+        preferred = self.find(name, *aliases)
+        if preferred != header:
+            self.caution(f"{self.file}: {preferred!r} is blank, so {header!r} is read in its place.")
         return header
 
     def _find(self, name: str, aliases: tuple[str, ...], headers: list[str]) -> str | None:
@@ -567,7 +585,7 @@ class Columns:
         """
         return self._strip_bounds(header, lambda cell: UPPER_BOUND_SIGN.sub("", cell))
 
-    def _strip_bounds(self, header: str, without_sign: Any) -> Array:
+    def _strip_bounds(self, header: str, without_sign: Callable[[str], str]) -> Array:
         decimal = "," if header in self.table.attrs.get("decimal_commas", ()) else "."
         cells = self.table[header].tolist()
         is_bound = np.zeros(len(cells), dtype=bool)
@@ -632,7 +650,7 @@ class Columns:
         return f"{self.file}, row {file_row(self.table, label)}"
 
     def caution(self, message: str) -> None:
-        """Issue a `GeorelWarning`, and add it to the notes.
+        """Issue a `GeorelWarning` and add it to the notes, unless they have it already.
 
         Parameters
         ----------
@@ -648,8 +666,9 @@ class Columns:
         >>> columns.notes
         ['The cone was worn.']
         """
-        self.notes.append(message)
-        checks.caution(message)
+        if message not in self.notes:
+            self.notes.append(message)
+            checks.caution(message)
 
     def missing(self, what: str) -> InputError:
         """Return the error for a missing column, for the caller to raise.
@@ -772,7 +791,19 @@ class Columns:
         result.attrs = {"file": self.file, "notes": self.finish(), **attrs}
         return result
 
-    # Rows that are not data
+    # Rows and columns that are not data
+
+    def _leave_out_columns(self, wanted: Sequence[str]) -> None:
+        if isinstance(wanted, str):
+            wanted = [wanted]
+        headers = []
+        for name in wanted:
+            header = self._first_match(str(name), (), list(self.table))
+            if header is None:
+                present = ", ".join(map(repr, self.table))
+                raise InputError(f"ignore_columns has {name!r}, but the columns of {self.file} are {present}.")
+            headers.append(header)
+        self.table = self.table.drop(columns=headers)
 
     def _file_rows(self) -> list[Any]:
         return [file_row(self.table, label) for label in self.table.index]

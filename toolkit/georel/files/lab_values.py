@@ -1,6 +1,7 @@
 """One soil property, as independent values, from a table or from an AGS4 laboratory or in-situ group."""
 
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,38 +10,134 @@ from georel import checks
 from georel.checks import Array
 from georel.errors import InputError
 from georel.files.columns import Columns, Source
+from georel.files.detect.decimal_marks import LOWER_BOUND_SIGN, UPPER_BOUND_SIGN
+from georel.files.detect.samples import SAMPLE_KEY as SAMPLE_KEY
+from georel.files.detect.samples import SPECIMEN_KEY as SPECIMEN_KEY
+from georel.files.detect.samples import ags_keys, ags_samples, has_ags_samples, table_samples
 from georel.files.formats.ags import is_ags, read_ags_group
 from georel.files.formats.encoding import only_encoding
-from georel.files.units import UNITS, look_up, quantity_of
+from georel.files.options import checks_options, table_options
+from georel.files.units import package_unit, quantity_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SAMPLE_KEY = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
-SPECIMEN_KEY = (*SAMPLE_KEY, "SPEC_REF", "SPEC_DPTH")
-BOREHOLE = ("borehole", "BH", "hole", "location", "borehole id", "BH no", "boring", "공번", "시추공")
-TRIAXIAL_PARENTS = {"TRIT": "TRIG", "TRET": "TREG"}
+BOREHOLE = ("borehole", "BH", "hole", "location", "borehole id", "BH no", "boring", "공번", "시추공")  # usual headings
+TRIAXIAL_PARENTS = {"TRIT": "TRIG", "TRET": "TREG"}  # the AGS4 group that gives the type of each test
 
 
-def read_lab_values(source: Source, column: str, *, stages: str = "first", **options: Any) -> "pd.Series":
-    """One value for each sample, from a table's column or an AGS4 heading such as "SHBG_PHI".
+@checks_options
+def read_lab_values(
+    source: Source,
+    column: str,
+    *,
+    stages: str = "first",
+    bounds: str = "omit",
+    names: dict[str, str] | None = None,
+    ignore_columns: Sequence[str] = (),
+    summary_rows: str = "detect",
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+) -> "pd.Series":
+    """Read a soil property from laboratory or in-situ tests, with one value for each sample.
 
-    Rows of one sample (by AGS4's keys, or a table's "sample" column) are averaged, so that specimens do not
-    inflate the count. Each in-situ test (SPT, vane) counts by itself. A multistage triaxial test gives its
-    "first" stage, as later ones shear the same specimen at higher pressures; `stages` may also be "all" or "mean".
-    `attrs["notes"]` says all this, and how many blanks were left out.
+    Rows of one sample, by a column "sample" or by AGS4's keys, are averaged, so that specimens do not inflate the
+    count. They must differ only in specimen, stage, depth and measured properties. Each in-situ test counts by itself.
+
+    Parameters
+    ----------
+    source : str, path or pandas.DataFrame
+        A table, or an AGS4 file.
+    column : str
+        The heading, such as "su" or "SHBG_PHI". It may add a unit that the file lacks, as in "su (ksf)".
+    stages : {"first", "all", "mean"}, default "first"
+        What a multistage triaxial test gives. Its later stages shear the same specimen at higher pressures.
+    bounds : {"omit", "use", "refuse"}, default "omit"
+        What to do with a value beyond the instrument's range, such as ">120" or "<5": leave it out or count it as
+        its number, with a warning in either case, or raise an error.
+    names : dict of str to str, optional
+        The file's own heading for "sample", "borehole", "stage" or "depth".
+    ignore_columns : list of str, optional
+        Headings to disregard, such as that of a column in which specimens of one sample differ.
+    summary_rows : {"detect", "keep"}, default "detect"
+        Whether rows of means, sums and the like are looked for and left out, or every row counts as data.
+    sheet, encoding, delimiter, decimal, header_row : optional
+        As in `read_table`. They are needed only when a message asks for one.
+
+    Returns
+    -------
+    pandas.Series
+        The values in kPa, degrees, kN/m³ and so on, by sample. ``attrs["unit"]`` is the unit, and ``attrs["notes"]``
+        tells what was converted, averaged or left out.
+
+    Raises
+    ------
+    InputError
+        If the column is missing, its unit is unknown, a cell is no number, or one sample spans over 1.5 m.
+
+    Warns
+    -----
+    GeorelWarning
+        If a value is only a bound, or it is unclear which rows belong to one sample.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"sample": ["U1", "U1", "U2"], "su (kPa)": [40, 44, 55]})
+    >>> gr.read_lab_values(table, "su").to_dict()
+    {'U1': 42.0, 'U2': 55.0}
     """
     import pandas as pd
 
     checks.one_of("stages", stages, ("first", "all", "mean"))
-    path: Any = source
-    group, names = column.strip().upper()[:4] if is_ags(source) else None, options.pop("names", None)
-    if group:
-        options = {"encoding": only_encoding(path, options)}
-    columns = Columns(read_ags_group(path, group, **options), names) if group else Columns(source, names, **options)
+    checks.one_of("bounds", bounds, ("omit", "use", "refuse"))
+    options = table_options(sheet, encoding, delimiter, decimal, header_row)
+    ags_file: Any = None
+    if is_ags(source):
+        ags_file = source
+        source = read_ags_group(ags_file, column.strip().upper()[:4], encoding=only_encoding(ags_file, options))
+    columns = Columns(source, names, ignore_columns=ignore_columns, summary_rows=summary_rows, **options)
     columns.names.setdefault(column, column)
+    header = columns.need(column)
+    for key in {"borehole", "stage", "depth"}.intersection(columns.names):
+        columns.need(key)  # these may be named even where no sample has two rows
+    group = header[:4].upper()  # if the heading is one of AGS4's
+
+    quantity = _quantity(columns, column)
+    numbers, was_tested = _numbers(columns, column, quantity, bounds)
+    if group == "ISPT" and not was_tested.all():
+        columns.notes.append("An SPT that met refusal often has no N value, so the hardest ground may be missing.")
+    values = pd.Series(numbers, name=column)
+
+    # Find each row's sample, and its stage if it has one.
+    samples = None
+    stage = np.zeros(len(values), dtype=int)
+    if has_ags_samples(columns):
+        samples = ags_samples(columns, header)
+        if group in TRIAXIAL_PARENTS:
+            stage = _triaxial_stages(columns, group, was_tested, ags_file, encoding, warn=stages == "first")
+    elif ags_file:
+        values.index = pd.Index(ags_keys(columns, ("LOCA_ID", f"{group}_TOP", f"{group}_DPTH", f"{group}_TESN")))
+    else:
+        samples = table_samples(columns, header)
+        if samples and columns.find("stage"):
+            stage = _stage_numbers(samples, ags_keys(columns, ("stage",)), was_tested)
+
+    if samples is not None:
+        values = _one_value_a_sample(columns, values, samples, stage, stages)
+    values = values.dropna()
+    values.attrs = {"notes": columns.finish(), "unit": package_unit(quantity)}
+    return values
+
+
+def _quantity(columns: Columns, column: str) -> str:
+    """Return what the column's unit measures. Without a unit it is a plain number."""
     unit = columns.unit(column)
-    if (quantity := quantity_of(unit or "-")) is None:
+    quantity = quantity_of(unit or "-")
+    if quantity is None:
         raise InputError(
             f"{columns.file}: the unit {unit!r} of {column} is unknown; see docs/files.md for those known."
         )
@@ -49,82 +146,89 @@ def read_lab_values(source: Source, column: str, *, stages: str = "first", **opt
     if unit is None:
         columns.refuse_hints(columns.need(column), "pressure", "kPa")
         columns.notes.append(f"{columns.need(column)}: no unit given, values used as they are.")
-    values = pd.Series(columns.numbers(column, quantity=quantity, blanks=True), name=column)
-    if blank := int(values.isna().sum()):
-        columns.notes.append(f"Left out {blank} blank row(s).")
-        if group == "ISPT":
-            columns.notes.append("An SPT that met refusal often has no N value, so the hardest ground may be missing.")
+    return quantity
 
-    rows, counted, measured = values.count(), "by its mean", values.notna().to_numpy()
-    stage = np.zeros(len(values), dtype=int)
-    if group is None:
-        samples = _table_samples(columns)
-        if samples and columns.find("stage"):
-            stage = _stages(samples, _keys(columns, ("stage",)), measured)
-    elif not "".join(_keys(columns, SAMPLE_KEY[1:])).strip():
-        samples = None
-        depth = [f"{group}_{ending}" for ending in ("TOP", "DPTH", "TESN")]
-        values.index = pd.Index(_keys(columns, ("LOCA_ID", *depth)))
-    else:
-        samples = _keys(columns, SAMPLE_KEY)
-        if group in TRIAXIAL_PARENTS:
-            staged = measured & _multistage(path, columns, TRIAXIAL_PARENTS[group], options)
-            stage = _stages(_keys(columns, SPECIMEN_KEY), _keys(columns, (f"{group}_TESN",)), staged)
-    if samples and stages == "all":
+
+def _numbers(columns: Columns, column: str, quantity: str, bounds: str) -> tuple[Array, Array]:
+    """Return the values, with NaN for those left out, and which rows hold a result, if only a bound."""
+    header = columns.need(column)
+    written = columns.texts(header)
+    marked = {}
+    if bounds != "refuse" and any(LOWER_BOUND_SIGN.search(text) or UPPER_BOUND_SIGN.search(text) for text in written):
+        marked["lower"] = columns.lower_bounds(header)
+        marked["upper"] = columns.upper_bounds(header)
+    numbers = columns.numbers(column, quantity=quantity, blanks=True)
+    was_tested = ~np.isnan(numbers)
+    if not was_tested.all():
+        columns.notes.append(f"Left out {np.sum(~was_tested)} blank row(s).")
+
+    for side, is_bound in marked.items():
+        if not is_bound.any():
+            continue
+        first = is_bound.argmax()
+        if bounds == "omit":
+            numbers[is_bound] = np.nan
+            action = 'They are left out (bounds="use" counts each as its number)'
+        else:
+            action = "Each counts as its number"
+        error = "low" if side == "lower" else "high, which is unsafe for a strength"
+        columns.caution(
+            f"{header}: {is_bound.sum()} value(s) are only {side} bounds, such as {written[first]!r} in "
+            f"{columns.where(columns.table.index[first])}. {action}, so the scatter is likely to be too small "
+            f"and the mean too {error}."
+        )
+    return numbers, was_tested
+
+
+def _one_value_a_sample(
+    columns: Columns, values: "pd.Series", samples: list[str], stage: Array, stages: str
+) -> "pd.Series":
+    row_count = values.count()
+    counted = "by its mean"
+    is_later = stage > 1
+    if stages == "all":
         samples = [f"{name} stage {n}" if n else name for name, n in zip(samples, stage, strict=True)]
-    elif stages == "first" and (later := np.sum(stage > 1)):
-        values[stage > 1], counted = np.nan, "by its first stage, or the mean of its specimens"
-        columns.notes.append(f'Left out {later} later stage(s) of multistage tests; stages="all" keeps them.')
-    values = (values if samples is None else values.groupby(np.array(samples), sort=False).mean()).dropna()
-    if len(values) < rows:
-        columns.notes.append(f"{rows} rows belong to {len(values)} samples; each sample counts once, {counted}.")
-    values.attrs = {"notes": columns.finish(), "unit": next(iter(UNITS[quantity]))}
-    return values
+    elif stages == "first" and is_later.any():
+        values = values.mask(is_later)
+        counted = "by its first stage, or the mean of its specimens"
+        columns.notes.append(f'Left out {is_later.sum()} later stage(s) of multistage tests; stages="all" keeps them.')
+
+    means = values.groupby(np.array(samples), sort=False).mean()
+    if means.count() < row_count:
+        columns.notes.append(f"{row_count} rows belong to {means.count()} samples; each sample counts once, {counted}.")
+    return means
 
 
-def _keys(columns: Columns, names: tuple[str, ...]) -> list[str]:
-    headers = [header for name in names if (header := columns.find(name))]
-    cells = np.where(columns.table[headers].isna(), "", columns.table[headers].to_numpy(object))
-    return [" ".join(map(str, row)) for row in cells]
+def _triaxial_stages(
+    columns: Columns, group: str, was_tested: Array, ags_file: Any, encoding: str | None, *, warn: bool
+) -> Array:
+    """Return each row's stage. A test's type tells a set of specimens (UU) from stages (UUM, the default)."""
+    parent = TRIAXIAL_PARENTS[group]
+    type_heading = f"{parent}_TYPE"
+    tests = columns  # a table may have the type beside each result
+    if ags_file:
+        try:
+            tests = Columns(read_ags_group(ags_file, parent, encoding=encoding))
+        except InputError:
+            tests = columns  # the group is missing or damaged
+    types = dict(zip(ags_keys(tests, SPECIMEN_KEY), ags_keys(tests, (type_heading,)), strict=True))
+
+    specimens = ags_keys(columns, SPECIMEN_KEY)
+    is_multistage = np.array(["M" in (types.get(specimen) or "M").upper() for specimen in specimens])
+    stage = _stage_numbers(specimens, ags_keys(columns, (f"{group}_TESN",)), was_tested & is_multistage)
+    if warn and stage.any() and not ags_file and columns.find(type_heading) is None:
+        columns.caution(
+            f"{columns.file} has no {type_heading}, so rows with the same specimen are taken for its stages. "
+            'If they are separate specimens, pass stages="mean", or read the whole AGS4 file.'
+        )
+    return stage
 
 
-def _table_samples(columns: Columns) -> list[str] | None:
-    """Each row's sample. U1 of one borehole is not U1 of another, nor is a sample metres long."""
+def _stage_numbers(specimens: list[str], labels: list[str], staged: Array) -> Array:
+    """Return 1, 2, 3 ... for the `staged` rows of a specimen that has several, and 0 for any other row."""
     import pandas as pd
 
-    samples = columns.labels("sample", "sample id", "시료")
-    if samples is None or len(set(samples)) == len(samples):
-        return samples
-    if (header := columns.find(*BOREHOLE)) and columns.table[header].nunique() > 1:
-        holes = columns.labels(*BOREHOLE, fill=True) or []
-        if len(set(zip(holes, samples, strict=True))) > len(set(samples)):
-            samples = [f"{hole} {sample}" for hole, sample in zip(holes, samples, strict=True)]
-    if header := columns.find("depth", "깊이", "심도"):
-        _, metres = look_up(columns.unit(header) or "m") or ("", 0)
-        depths = (metres * pd.to_numeric(columns.table[header], errors="coerce")).groupby(np.array(samples))
-        if (length := depths.max() - depths.min()).max() > 1.5:
-            raise InputError(
-                f"{columns.file}: sample {length.idxmax()!r} spans {length.max():.3g} m of depth, so its rows are not "
-                "one sample. Give each sample its own name, or rename the column."
-            )
-    return samples
-
-
-def _multistage(path: Any, columns: Columns, parent: str, options: dict[str, Any]) -> Array:
-    """The parent group tells a set of specimens (UU) from one specimen's stages (UUM), which are the default."""
-    try:
-        tests = Columns(read_ags_group(path, parent, **options))
-        kinds = dict(zip(_keys(tests, SPECIMEN_KEY), _keys(tests, (f"{parent}_TYPE",)), strict=True))
-    except InputError:
-        kinds = {}
-    return np.array(["M" in (kinds.get(specimen) or "M").upper() for specimen in _keys(columns, SPECIMEN_KEY)])
-
-
-def _stages(specimens: list[str], numbers: list[str], staged: Array) -> Array:
-    """1, 2, 3 ... for the `staged` rows of a specimen that has several, and 0 for any other row."""
-    import pandas as pd
-
-    order = pd.Series(numbers).str.extract(r"(\d+)")[0].astype(float).fillna(np.inf)
+    order = pd.Series(labels).str.extract(r"(\d+)")[0].astype(float).fillna(np.inf)
     by_specimen = order[staged].groupby(np.array(specimens)[staged])
     stage = by_specimen.rank(method="first").where(by_specimen.transform("size") > 1)
     return np.asarray(stage.reindex(order.index).fillna(0), dtype=int)

@@ -165,6 +165,7 @@ def _table(
 
     # Part the rows into a title, the header, the data and footnotes.
     start = _ags_heading_position(grid, options.header_row)
+    is_ags_group = start is not None
     if start is None:
         start = header_position(grid, name, options.header_row)
         header, aliases, body = _split_at_header(grid, start, notes)
@@ -188,6 +189,8 @@ def _table(
     attrs["aliases"] = {label: aliases[j] for j, label in headers.items() if aliases[j]}
     attrs["title"] = _words_around(around)
     attrs["formula_rows"] = [number for number, row in body if delimiter is None and _is_computed(row)]
+    if is_ags_group:  # in which every row says that it is data
+        attrs["summary_rows"] = "keep"
     attrs |= _unseen_parts(sheet, name, headers, grid[start][0], rows)
     return as_frame(columns, rows, name, notes, **attrs), cells
 

@@ -27,17 +27,49 @@ CRITERIA = ("Davisson", "0.1B", *_FROM_CURVE_ALONE, *CURVE_MODELS)
 
 
 def _lacking(criterion: str, test: LoadTest, width: float | None, stiffness: float | None) -> str:
+    """Return what the criterion needs and has not been given, if anything."""
     if criterion == "Davisson" and stiffness is None:
         return "stiffness (AE/L, kN/m)"
-    return "width (m)" if criterion in ("Davisson", "0.1B") and width is None and test.width is None else ""
+    if criterion in ("Davisson", "0.1B") and width is None and test.width is None:
+        return "width (m)"
+    return ""
 
 
 def ultimate_load(
     test: LoadTest, criterion: str, *, width: float | None = None, stiffness: float | None = None
 ) -> Ultimate:
-    """The ultimate load by one of `CRITERIA`. Davisson needs `stiffness` (AE/L, kN/m); it and 0.1B need a width (m)."""
+    """Read the ultimate load from a load test, by a failure criterion that is chosen by name.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load-settlement record.
+    criterion : str
+        One of `CRITERIA`, such as "Davisson", "0.1B" or "Chin".
+    width : float, optional
+        The width or diameter (m), usually 0.3 to 2. "Davisson" and "0.1B" need it, unless the test has its own.
+    stiffness : float, optional
+        The pile's axial stiffness AE/L (kN/m), usually 50,000 to 2,000,000. "Davisson" needs it.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in the test's unit, and is None if the criterion was not reached.
+
+    Raises
+    ------
+    InputError
+        If the criterion is unknown, or lacks the width or the stiffness.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([0, 400, 800, 1000, 1100], [0, 0.004, 0.012, 0.03, 0.05])
+    >>> round(gr.ultimate_load(test, "0.1B", width=0.4).load)
+    1050
+    """
     checks.one_of("criterion", criterion, CRITERIA)
-    if lacking := _lacking(criterion, test, width, stiffness):
+    lacking = _lacking(criterion, test, width, stiffness)
+    if lacking:
         raise InputError(f"The {criterion} criterion needs the {lacking} of test {test.name!r}.")
     if criterion == "Davisson" and stiffness is not None:
         return load_criteria.davisson_load(test, stiffness=stiffness, width=width)
@@ -51,43 +83,86 @@ def ultimate_load(
         return Construction(test).not_reached(criterion, str(too_few_stages))
 
 
-def _for_test(values: Any, name: str) -> Any:
-    """One value for all tests, or this test's own. A table's index may hold a test's name as a number."""
-    if not hasattr(values, "items"):
-        return values
-    value = {str(key): item for key, item in values.items()}.get(name)
-    return None if value is None or np.isnan(checks.numbers(f"The value for test {name!r}", value)) else value
-
-
 def ultimate_loads(
     tests: Any, criteria: str | Iterable[str] | None = None, *, width: Any = None, stiffness: Any = None
 ) -> "pd.DataFrame":
-    """A row for each test and criterion: test, criterion, load (NaN if none), unit, basis, largest_load, reach, note.
+    """Tabulate the ultimate load of each test by each failure criterion.
 
-    `tests` is a file, what `read_load_tests` returns, a list of tests or one test. `width` (m) and `stiffness`
-    (AE/L, kN/m) are one number, or a mapping or Series by test name. A criterion that lacks one of them is refused
-    if you named it, and otherwise has the basis "not assessed". A record that could not be read is "left out".
+    Parameters
+    ----------
+    tests : path, pandas.DataFrame, dict of str to LoadTest, list of LoadTest, or LoadTest
+        The tests, or a source for `read_load_tests`.
+    criteria : str or list of str, optional
+        Some of `CRITERIA`. The default is all of them.
+    width : float, or dict or pandas.Series by test name, optional
+        The width or diameter (m), usually 0.3 to 2. "Davisson" and "0.1B" need it, unless the test has its own.
+    stiffness : float, or dict or pandas.Series by test name, optional
+        The pile's axial stiffness AE/L (kN/m), usually 50,000 to 2,000,000. "Davisson" needs it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each test and criterion, with test, criterion, load (NaN if there is none), unit, basis,
+        largest_load, reach and note. The basis is "not assessed" if a criterion that was not asked for by name lacks
+        a width or stiffness, and "left out" for a record that could not be read.
+
+    Raises
+    ------
+    InputError
+        If a criterion that was asked for is unknown, or lacks the width or the stiffness.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([0, 400, 800, 1000, 1100], [0, 0.004, 0.012, 0.03, 0.05])
+    >>> table = gr.ultimate_loads(test, ["0.1B", "Chin"], width=0.4)
+    >>> table.basis.tolist()
+    ['measured', 'extrapolated']
     """
     import pandas as pd
 
     if isinstance(tests, str | PathLike | pd.DataFrame):
         tests = read_load_tests(tests)
-    if not isinstance(tests, Mapping):
-        listed = [tests] if isinstance(tests, LoadTest) else tests
-        named = [(test.name or str(number), test) for number, test in enumerate(listed, 1)]
-    else:
-        named = [(str(name), test) for name, test in tests.items()]
-    chosen = [criteria] if isinstance(criteria, str) else list(CRITERIA if criteria is None else criteria)
+    if isinstance(criteria, str):
+        criteria = [criteria]
+    chosen = list(CRITERIA if criteria is None else criteria)
+    named_tests = _with_names(tests)
+    names = [name for name, _ in named_tests]
+    widths = _by_test(width, names)
+    stiffnesses = _by_test(stiffness, names)
+
     rows = []
-    for name, test in named:
-        size, axial = _for_test(width, name), _for_test(stiffness, name)
+    for name, test in named_tests:
         for criterion in chosen:
-            if criteria is None and (lacking := _lacking(criterion, test, size, axial)):
+            lacking = _lacking(criterion, test, widths[name], stiffnesses[name])
+            if lacking and criteria is None:
                 found = Ultimate(criterion, None, "not assessed", None, f"It needs the {lacking}.")
             else:
-                found = ultimate_load(test, criterion, width=size, stiffness=axial)
+                found = ultimate_load(test, criterion, width=widths[name], stiffness=stiffnesses[name])
             rows.append([name, criterion, found.load, test.unit, found.basis, test.load.max(), found.reach, found.note])
-    for name, why in getattr(tests, "left_out", {}).items():
-        rows += [[name, criterion, None, "", "left out", None, None, why] for criterion in chosen]
+    for name, reason in getattr(tests, "left_out", {}).items():
+        rows += [[name, criterion, None, "", "left out", None, None, reason] for criterion in chosen]
     columns = ["test", "criterion", "load", "unit", "basis", "largest_load", "reach", "note"]
     return pd.DataFrame(rows, columns=columns).astype({"load": float, "largest_load": float, "reach": float})
+
+
+def _with_names(tests: Any) -> list[tuple[str, LoadTest]]:
+    """Return each test with its name, or else its number."""
+    if isinstance(tests, Mapping):
+        return [(str(name), test) for name, test in tests.items()]
+    if isinstance(tests, LoadTest):
+        tests = [tests]
+    return [(test.name or str(number), test) for number, test in enumerate(tests, start=1)]
+
+
+def _by_test(values: Any, names: list[str]) -> dict[str, Any]:
+    """Return each test's value, or None: one that is given for all, or its own."""
+    if not hasattr(values, "items"):
+        return dict.fromkeys(names, values)
+    given = {str(key): value for key, value in values.items()}  # a table's index may hold a name as a number
+    found = {}
+    for name in names:
+        value = given.get(name)
+        if value is not None and np.isnan(checks.numbers(f"The value for test {name!r}", value)):
+            value = None
+        found[name] = value
+    return found

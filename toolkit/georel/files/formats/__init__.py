@@ -1,1 +1,8 @@
-"""From a file's bytes to its cells."""
+"""From a file's bytes to its cells.
+
+- `encoding`: reading the bytes, the size limit, and the code page.
+- `cells`: delimited text. `fixed_width`: text that is aligned with spaces.
+- `workbook`: a sheet of an xlsx file. `number_formats`: its cells as they appear on screen.
+- `ags`: a group of an AGS4 file.
+- `gef` and `bro_xml`: the two Dutch formats for CPTs.
+"""
