@@ -10,6 +10,7 @@ from pathlib import Path
 PARTS = (
     "solver_speed", "undefined_cost", "pile_speed", "icp_speed", "notebook_speed", "command_speed", "learning_speed",
     "accuracy", "learning_accuracy", "learning_systems", "error_rates", "few_tests", "fluctuation", "real_load_tests",
+    "reading_speed",
 )  # fmt: skip
 
 if __name__ == "__main__":
