@@ -1,4 +1,4 @@
-"""A failure probability that checks itself, and says whether FORM can be believed."""
+"""A failure probability by the sampler that suits the problem, and a check of FORM against it."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -7,23 +7,77 @@ from typing import Any
 import numpy as np
 
 from georel import checks
+from georel.checks import Array
 from georel.errors import ConvergenceError
 from georel.reliability import rare_events
-from georel.reliability.engine.design_point import STEP, distinct_points, nearest_point
+from georel.reliability.engine.design_point import STEP, DesignPoint, distinct_points, nearest_point
 from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.sampling_result import SamplingResult, counted_result
 from georel.reliability.engine.undefined import undefined_share
 from georel.reliability.form import FormResult, form_result
-from georel.reliability.monte_carlo import SamplingResult, count_failures, counted_result
+from georel.reliability.monte_carlo import count_failures
 from georel.reliability.problem import Problem
 from georel.summary import readable
 
+# The budget. The effort is max_calls / FULL_EFFORT, and the calls of each stage are in proportion to it.
 FULL_EFFORT = 2_000_000
+MIN_CALLS = 200_000  # a tenth of the full effort, which leaves subset simulation only 30 chains a level
+MAX_EFFORT = 2  # a still larger budget goes to the final estimate, and not to exploring
+FIRST_SAMPLES = 50_000  # of plain simulation, to see whether failures are common
+SEARCH_CALLS = 40_000  # for the searches for design points
+UNDEFINED_CALLS = 40_000  # for measuring a region where g is undefined
+
+FORM_ITERATIONS = 50  # half of what `form` allows, since the answer does not depend on FORM
+SCOUT_STARTS = 24  # the most failed points that a search for design points starts from
+ENOUGH_FAILURES = 5_000  # counting this many gives pf a COV of 1.4 %, so plain simulation will do
+
+# The verdict on FORM.
 AGREEMENT = 0.10  # FORM agrees when its pf is within this fraction of the sampled one
+ROUGH_COV = AGREEMENT / 2  # above this, the sampled pf's own 95 % interval is wider than that
+RIVAL_SHARE = 0.02  # a design point is counted in the verdict if it has this fraction of the nearest one's pf
+CLEARLY_NEARER = 0.01  # in β; a smaller difference may be the same point, found twice
 
 
 @dataclass(frozen=True, repr=False)
 class Analysis(SamplingResult):
-    """`form` is what `form(problem)` gives, or None where it fails. `statement` is the verdict in words."""
+    """A sampled probability of failure, with a verdict on whether FORM can be believed.
+
+    `analyze` returns one. Its `pf` and `beta` are those of sampling, and not of FORM.
+
+    Attributes
+    ----------
+    method : str
+        The sampler that was chosen.
+    pf : float
+        The probability of failure.
+    cov : float
+        The standard error of `pf`, over `pf`. It is infinite if no sample failed.
+    interval : tuple of float
+        The 95 % confidence interval of `pf`.
+    calls : int
+        The number of points at which the limit state was evaluated, in all stages.
+    form : FormResult or None
+        FORM's result from the medians, or None if it finds no design point.
+    design_points : tuple of FormResult
+        The design points that were found from many starts, nearest first.
+    form_agrees : bool
+        Whether FORM's pf is within 10 % of the sampled one.
+    statement : str
+        The verdict in words, with the likely cause of a difference.
+    note : str
+        What was done about points where g is undefined. It is empty if there were none.
+
+    Examples
+    --------
+    A footing may tilt too far either way, and FORM counts only one.
+
+    >>> problem = gr.Problem(lambda tilt: 6 - abs(tilt), {"tilt": gr.Normal(0, std=2)})
+    >>> result = gr.analyze(problem, seed=1, max_calls=200_000)
+    >>> result.form_agrees, len(result.design_points)
+    (False, 2)
+    >>> round(result.beta, 1), round(result.form.beta, 1)
+    (2.8, 3.0)
+    """
 
     form: FormResult | None
     design_points: tuple[FormResult, ...]
@@ -31,6 +85,7 @@ class Analysis(SamplingResult):
     statement: str
 
     def summary(self) -> tuple[str, dict[str, Any]]:
+        """Return the title and the rows that are shown when this result is printed."""
         method, rows = super().summary()
         return f"Checked analysis ({method})", {**rows, "verdict": self.statement}
 
@@ -43,63 +98,145 @@ def analyze(
     executor: Executor | None = None,
     step: float = STEP,
 ) -> Analysis:
-    """pf by the sampler that suits the problem, compared with FORM, in at most `max_calls` evaluations.
+    """Estimate the probability of failure by the sampler that suits the problem, and check FORM against it.
 
-    `step` is as in `form`.
+    It uses plain Monte Carlo simulation if failures are common. Otherwise it looks for all the failure regions, and
+    then uses importance sampling or subset simulation. The limit state must be quick to evaluate; for a slow model,
+    use `active_learning` or `response_surface`.
+
+    Parameters
+    ----------
+    problem : Problem
+        The limit state and its variables. Failure is g <= 0.
+    seed : int, optional
+        Makes the result repeatable. By default, each call draws new samples.
+    max_calls : int, default 2_000_000
+        The most points at which the limit state may be evaluated, at least 200,000. Sampling stops sooner if the
+        standard error of pf reaches 1 %.
+    executor : concurrent.futures.Executor, optional
+        A pool of workers to run the limit state on. It does not change the result.
+    step : float, default 1e-4
+        FORM's finite-difference step, in standard deviations. Raise it if the model's output is noisy or rounded.
+
+    Returns
+    -------
+    Analysis
+        With the sampled `pf`, `beta` and `interval`; FORM's result, `form`; and the verdict, as `form_agrees` and
+        `statement`.
+
+    Raises
+    ------
+    InputError
+        If g is undefined often enough to change pf by 1 %, and the problem does not say what such points mean.
+    ConvergenceError
+        If failures are found, but no sampler gives a reliable estimate of their probability.
+
+    Examples
+    --------
+    >>> variables = {"R": gr.Lognormal(1700, cov=0.2), "Q": gr.Gumbel(850, cov=0.15)}
+    >>> result = gr.analyze(gr.Problem(lambda R, Q: R - Q, variables), seed=1, max_calls=200_000)
+    >>> round(result.beta, 1), result.form_agrees
+    (2.7, True)
     """
-    model, rng = Model(problem, executor, defined_only=True), checks.random_generator(seed)
-    max_calls = checks.count("max_calls", max_calls, 200_000)
+    model = Model(problem, executor, defined_only=True)
+    rng = checks.random_generator(seed)
+    max_calls = checks.count("max_calls", max_calls, MIN_CALLS)
     step = checks.positive("step", step)
-    effort = min(max_calls / FULL_EFFORT, 2)
-    failures, drawn = count_failures(model, int(50_000 * effort), rng)
+    effort = min(max_calls / FULL_EFFORT, MAX_EFFORT)
 
-    try:
-        nearest = nearest_point(model, None, max_iterations=50, step=step)
-    except ConvergenceError:
-        nearest = None
+    # See how common failure is.
+    failures, drawn = count_failures(model, int(FIRST_SAMPLES * effort), rng)
+
+    # Find the failure regions: by FORM, by scouting, and by FORM again from what the scouts found.
+    nearest = _nearest_if_any(model, step)
     scouts = rare_events.scout(model, rng, effort)
-    starts = np.vstack([*([nearest.u] if nearest else []), scouts[rng.permutation(len(scouts))[:24]]])
-    points = tuple(form_result(point, model) for point in distinct_points(model, starts, 40_000 * effort, step))
-    undefined = undefined_share(model, rng, int(40_000 * effort))
+    starts = _starts(nearest, scouts, rng)
+    points = tuple(form_result(point, model) for point in distinct_points(model, starts, SEARCH_CALLS * effort, step))
+    undefined = undefined_share(model, rng, int(UNDEFINED_CALLS * effort))
 
+    # Estimate pf. Plain simulation is for common failures, and for when none has been found.
     sampled = None
-    if failures / drawn * (max_calls - model.calls) < 5_000:  # too few failures to count them directly
-        if points:
-            scouts = np.vstack([scouts, *(point.u for point in points)])
-        sampled = rare_events.estimate(model, scouts, rng, effort, max_calls)
+    expected_failures = failures / drawn * (max_calls - model.calls)
+    if expected_failures < ENOUGH_FAILURES:
+        known_failures = np.vstack([scouts, *(point.u for point in points)])
+        sampled = rare_events.estimate(model, known_failures, rng, effort, max_calls)
     if sampled is None:
-        more = count_failures(model, max_calls - model.calls, rng, rare_events.TARGET_COV)
-        sampled = counted_result(failures + more[0], drawn + more[1], model.calls)
-
+        more_failures, more_drawn = count_failures(model, max_calls - model.calls, rng, rare_events.TARGET_COV)
+        sampled = counted_result(failures + more_failures, drawn + more_drawn, model.calls)
     sampled = undefined.added_to(sampled, model)
-    first_order = form_result(nearest, model) if nearest else None
+
+    # Compare FORM with it.
+    first_order = None if nearest is None else form_result(nearest, model)
     agrees, statement = _verdict(sampled, first_order, points, undefined.failed)
-    estimate = (sampled.method, sampled.pf, sampled.cov, sampled.interval, model.calls)
-    return Analysis(*estimate, first_order, points, agrees, statement, note=sampled.note)
+    return Analysis(
+        method=sampled.method,
+        pf=sampled.pf,
+        cov=sampled.cov,
+        interval=sampled.interval,
+        calls=model.calls,
+        form=first_order,
+        design_points=points,
+        form_agrees=agrees,
+        statement=statement,
+        note=sampled.note,
+    )
+
+
+def _nearest_if_any(model: Model, step: float) -> DesignPoint | None:
+    try:
+        return nearest_point(model, None, FORM_ITERATIONS, step)
+    except ConvergenceError:
+        return None
+
+
+def _starts(nearest: DesignPoint | None, scouts: Array, rng: np.random.Generator) -> Array:
+    """Return FORM's design point, if there is one, and a random few of the scouts."""
+    chosen = scouts[rng.permutation(len(scouts))[:SCOUT_STARTS]]
+    if nearest is None:
+        return np.asarray(chosen)
+    return np.vstack([nearest.u, chosen])
 
 
 def _verdict(
-    sampled: SamplingResult, form: FormResult | None, points: tuple[FormResult, ...], undefined: float
+    sampled: SamplingResult, form: FormResult | None, points: tuple[FormResult, ...], undefined_pf: float
 ) -> tuple[bool, str]:
+    """Return whether FORM agrees with sampling, and the sentences that say so."""
     if sampled.pf == 0:
-        beyond = f"FORM gives β = {form.beta:.3g}, too far out to check" if form else "FORM found no design point"
-        return False, f"No sample failed, so only the upper end of the interval is known. {beyond}."
-    rough = " The sampled value is itself rough: raise max_calls." if sampled.cov > 0.05 else ""
+        no_failure = "No sample failed, so only the upper end of the interval is known."
+        if form is None:
+            return False, f"{no_failure} FORM found no design point."
+        return False, f"{no_failure} FORM gives β = {form.beta:.3g}, too far out to check."
+
+    agrees = False
     if form is None:
-        return False, "FORM cannot be used: it finds no design point (g is flat, kinked or jumps)." + rough
-    ratio = form.pf / sampled.pf
-    if abs(ratio - 1) <= AGREEMENT:
-        return True, f"FORM can be believed here: its pf of {readable(form.pf, 3)} is within 10 % of sampling." + rough
-    rivals = [point for point in points if point.pf > 0.02 * points[0].pf]
-    if points and abs(points[0].beta) < abs(form.beta) - 0.01:
-        cause = f"it missed a nearer design point, at β = {points[0].beta:.3g}"
-    elif ratio < 1 and undefined > AGREEMENT / 2 * sampled.pf:
-        cause = "failure includes a region where g is undefined, and FORM counts one boundary"
-    elif len(rivals) > 1 and form.beta > 0:
-        cause = f"failure has at least {len(rivals)} design points, and FORM counts one"
-    elif form.beta < 0:
-        cause = "the median point itself fails, and the boundary is far from a plane"
+        statement = "FORM cannot be used: it finds no design point (g is flat, kinked or jumps)."
     else:
-        cause = "the failure boundary is not close to a plane in standard normal space"
-    size = f"{readable(ratio, 2)} times the sampled value"
-    return False, f"Do not rely on FORM here: its pf of {readable(form.pf, 3)} is {size}, because {cause}." + rough
+        ratio = form.pf / sampled.pf
+        agrees = abs(ratio - 1) <= AGREEMENT
+        form_pf = readable(form.pf, 3)
+        if agrees:
+            statement = f"FORM can be believed here: its pf of {form_pf} is within {100 * AGREEMENT:g} % of sampling."
+        else:
+            cause = _cause_of_difference(sampled, form, points, undefined_pf)
+            statement = (
+                f"Do not rely on FORM here: its pf of {form_pf} is {readable(ratio, 2)} times the sampled value, "
+                f"because {cause}."
+            )
+    if sampled.cov > ROUGH_COV:
+        statement += " The sampled value is itself rough: raise max_calls."
+    return agrees, statement
+
+
+def _cause_of_difference(
+    sampled: SamplingResult, form: FormResult, points: tuple[FormResult, ...], undefined_pf: float
+) -> str:
+    if points and abs(points[0].beta) < abs(form.beta) - CLEARLY_NEARER:
+        return f"it missed a nearer design point, at β = {points[0].beta:.3g}"
+    if form.pf < sampled.pf and undefined_pf > AGREEMENT / 2 * sampled.pf:
+        return "failure includes a region where g is undefined, and FORM counts one boundary"
+    rivals = [point for point in points if point.pf > RIVAL_SHARE * points[0].pf]
+    if len(rivals) > 1 and form.beta > 0:
+        return f"failure has at least {len(rivals)} design points, and FORM counts one"
+    if form.beta < 0:
+        return "the median point itself fails, and the boundary is far from a plane"
+    return "the failure boundary is not close to a plane in standard normal space"

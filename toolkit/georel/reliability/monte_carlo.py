@@ -1,82 +1,23 @@
-"""Plain Monte Carlo simulation, and the result that every sampler returns."""
+"""Plain Monte Carlo simulation."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from georel import checks
+from georel.checks import Array
 from georel.reliability.engine.evaluator import Model
+from georel.reliability.engine.sampling_result import SamplingResult, counted_result
 from georel.reliability.engine.undefined import undefined_share
-from georel.reliability.probability import beta_from_pf, binomial_interval
 from georel.reliability.problem import Problem
-from georel.summary import Summarised, readable
 
-BLOCK = 16_384  # small enough to stay in the processor's cache
+__all__ = ["BLOCK", "SamplingResult", "count_failures", "counted_result", "monte_carlo"]
 
-
-@dataclass(frozen=True, repr=False)
-class SamplingResult(Summarised):
-    """`interval` holds pf with 95 % confidence; `cov` is the estimate's own, infinite with no failure.
-
-    `note` says what was done about points where g is undefined.
-    """
-
-    method: str
-    pf: float
-    cov: float
-    interval: tuple[float, float]
-    calls: int
-    note: str = field(default="", kw_only=True)
-
-    @property
-    def beta(self) -> float:
-        return float(beta_from_pf(self.pf))
-
-    @property
-    def beta_interval(self) -> tuple[float, float]:
-        """The 95 % interval of β. Its lower end is finite even when no sample failed."""
-        return float(beta_from_pf(self.interval[1])), float(beta_from_pf(self.interval[0]))
-
-    def summary(self) -> tuple[str, dict[str, Any]]:
-        beta = readable(self.beta, 3) if self.pf else f"above {readable(self.beta_interval[0], 3)} (no sample failed)"
-        rows = {"β": beta, "pf": readable(self.pf, 3), "95 % interval": readable(self.interval, 3)}
-        return self.method, {**rows, "note": self.note}
-
-
-def counted_result(failures: int, samples: int, calls: int) -> SamplingResult:
-    pf = failures / samples
-    cov = float(np.sqrt((1 - pf) / failures)) if failures else np.inf
-    return SamplingResult("Monte Carlo", pf, cov, binomial_interval(failures, samples), calls)
-
-
-def count_failures(
-    model: Model, samples: int, rng: np.random.Generator, target_cov: float = 0, progress: bool = False
-) -> tuple[int, int]:
-    """Failures and samples drawn."""
-    from tqdm import tqdm
-
-    failures = drawn = 0
-    rng = np.random.Generator(np.random.SFC64(rng.integers(2**63)))  # NumPy's quickest; drawing is most of the work
-    # A scalar function is slow, so it reports progress and tests the target more often.
-    block = BLOCK if model.problem.vectorized else 256
-    with tqdm(total=samples, unit=" samples", unit_scale=True, delay=2, leave=False, disable=not progress) as bar:
-        while drawn < samples:
-            size = min(block, samples - drawn)
-            u = rng.standard_normal((model.dimension, size)).T
-            if model.defined_only:
-                g = model(u)
-            else:
-                g = model.probe(u)
-                model.require_a_defined_point(u[0])
-                model.judge_median()
-            failures += int(np.count_nonzero(g <= 0))
-            drawn += size
-            bar.update(size)
-            if failures >= 10 and 1 - failures / drawn < target_cov**2 * failures:
-                break
-    return failures, drawn
+BLOCK = 16_384  # samples at a time: small enough to stay in the processor's cache
+SCALAR_BLOCK = 256  # a scalar function is slow, so it reports progress and tests the target more often
+MIN_FAILURES_TO_STOP = 10  # with fewer, the estimate of the COV is itself too rough to stop on
+PROGRESS_DELAY = 2  # seconds before the progress bar appears
 
 
 def monte_carlo(
@@ -88,19 +29,97 @@ def monte_carlo(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> SamplingResult:
-    """Count failures among `samples` draws, stopping early once the estimate's COV is below `target_cov`.
+    """Estimate the probability of failure by plain Monte Carlo simulation.
 
-    `target_cov` is a fraction, usually 0.01 to 0.5. A run that lasts over two seconds shows a progress bar.
+    It draws random values of the variables, and counts how often g <= 0. That assumes nothing about the shape of g,
+    but it needs about 100/pf samples for a standard error of 10 %. For a small pf, use `analyze`.
+
+    Parameters
+    ----------
+    problem : Problem
+        The limit state and its variables. Failure is g <= 0.
+    samples : int, default 100_000
+        The number of samples, or the most that may be drawn if `target_cov` is given.
+    seed : int, optional
+        Makes the result repeatable. By default, each call draws new samples.
+    target_cov : float, optional
+        Stop early once the standard error of pf is below this fraction of pf, usually 0.01 to 0.5.
+    executor : concurrent.futures.Executor, optional
+        A pool of workers to run the limit state on. It does not change the result.
+    progress : bool, default True
+        Whether a run that lasts over two seconds shows a progress bar.
+
+    Returns
+    -------
+    SamplingResult
+        With `pf`, `beta`, the 95 % `interval` of pf, its `cov` and `calls`.
+
+    Raises
+    ------
+    InputError
+        If g is undefined often enough to change pf by 1 %, and the problem does not say what such points mean.
+
+    Examples
+    --------
+    >>> variables = {"R": gr.Lognormal(1700, cov=0.2), "Q": gr.Gumbel(850, cov=0.15)}
+    >>> result = gr.monte_carlo(gr.Problem(lambda R, Q: R - Q, variables), samples=200_000, seed=1)
+    >>> round(result.beta, 1)
+    2.7
     """
     model = Model(problem, executor)
-    target = 0 if target_cov is None else checks.positive("target_cov", target_cov)
-    checks.plausible("target_cov", target, 0, 0.5, above="It is a fraction: 5 % is 0.05.")
+    samples = checks.count("samples", samples)
+    target = 0.0
+    if target_cov is not None:
+        target = checks.positive("target_cov", target_cov)
+        checks.plausible("target_cov", target, 0, 0.5, above="It is a fraction: 5 % is 0.05.")
     rng = checks.random_generator(seed)
-    failures, drawn = count_failures(model, checks.count("samples", samples), rng, target, progress)
+
+    failures, drawn = count_failures(model, samples, rng, target, progress)
     result = counted_result(failures, drawn, model.calls)
-    if model.met_nan:  # a few such draws cannot tell 0.1 % of pf from 10 %, so their probability is measured
-        return replace(undefined_share(model, rng, drawn), failed=0.0).added_to(result, model)
+
+    if model.met_nan:
+        # A few such samples cannot tell 0.1 % of pf from 10 %, so their probability is measured.
+        share = undefined_share(model, rng, drawn)
+        share = replace(share, failed=0.0)  # the undefined points that count as failures are in the count already
+        return share.added_to(result, model)
     if model.undefined_calls:
-        counted = "failures" if len(model.undefined_points) else "safe"
-        return replace(result, note=f"g is undefined at {model.undefined_calls:,} samples, counted as {counted}.")
+        counted_as = "failures" if len(model.undefined_points) else "safe"
+        return replace(result, note=f"g is undefined at {model.undefined_calls:,} samples, counted as {counted_as}.")
     return result
+
+
+def count_failures(
+    model: Model, samples: int, rng: np.random.Generator, target_cov: float = 0, progress: bool = False
+) -> tuple[int, int]:
+    """Draw samples until there are enough, or the COV of pf is below its target. Return the failures and the draws."""
+    from tqdm import tqdm
+
+    rng = np.random.Generator(np.random.SFC64(rng.integers(2**63)))  # NumPy's quickest; drawing is most of the work
+    block = BLOCK if model.problem.vectorized else SCALAR_BLOCK
+    bar = tqdm(total=samples, unit=" samples", unit_scale=True, delay=PROGRESS_DELAY, leave=False, disable=not progress)
+
+    failures = 0
+    drawn = 0
+    with bar:
+        while drawn < samples:
+            size = min(block, samples - drawn)
+            u = rng.standard_normal((model.dimension, size)).T  # keeps each variable's values together in memory
+            failures += int(np.count_nonzero(_margins(model, u) <= 0))
+            drawn += size
+            bar.update(size)
+
+            # The square of the COV is (1 - pf) / failures.
+            pf = failures / drawn
+            if failures >= MIN_FAILURES_TO_STOP and 1 - pf < target_cov**2 * failures:
+                break
+    return failures, drawn
+
+
+def _margins(model: Model, u: Array) -> Array:
+    """Return g at the samples. A NaN does not stop the count, since the caller deals with those afterwards."""
+    if model.defined_only:
+        return model(u)
+    g = model.probe(u)
+    model.require_a_defined_point(u[0])
+    model.judge_median()
+    return g
