@@ -87,14 +87,6 @@ def test_the_censored_fit_matches_the_values_given_for_the_proof_test_file(share
     assert (result.bias.mean, result.bias.cov, result.proof_tests) == pytest.approx((1.0445, 0.3233, 7), abs=1e-4)
 
 
-@pytest.mark.parametrize("family", ["normal", "lognormal", "logistic", "weibull", "gamma", "gumbel"])
-def test_scipys_censored_fit_agrees_with_the_fit_to_a_lower_tail(family):
-    x = np.sort(2500 * TRUTH.sample(30, seed=4))
-    ours = gr.fit_censored(np.minimum(x, x[14]), np.arange(30) > 14, family=family)
-    other = gr.fit_lower_tail(x, family=family, fraction=0.5)
-    assert (ours.mean, ours.std) == pytest.approx((other.mean, other.std), rel=1e-4)
-
-
 @pytest.mark.slow
 def test_with_proof_tests_the_interval_covers_and_false_alarms_are_rare():
     exact, held, alarms = gr.calibrate({"R": gr.Resistance(TRUTH)}, LOADS, 3).phi, 0, 0

@@ -1,7 +1,5 @@
 """Confidence intervals on the mean, standard deviation and COV of the bias, and the test of its trend."""
 
-from itertools import permutations
-
 import numpy as np
 from scipy import special
 
@@ -12,8 +10,7 @@ RESAMPLES_AT_ONCE = 100  # keeps the memory small on a large database
 FEW_TESTS = 200  # below it the bootstrap alone covers too seldom
 ENDS = (0.025, 0.975)  # of a 95 % interval
 LARGEST_LOG_VARIANCE = 500  # against overflow, far beyond the ends that are used
-EXACT_RANK_TEST = 8  # up to this many tests, every ordering is tried
-ORDERINGS = 40_320  # all that 8 tests have
+ORDERINGS = 40_320  # all that 8 tests have; of more tests, so many are drawn at random
 APPROXIMATE_RANK_TEST = 20  # from this many tests, Student's t gives Spearman's p well enough
 
 
@@ -49,7 +46,8 @@ def moment_intervals(bias: Array, rng: np.random.Generator) -> list[tuple[float,
 def _bootstrap_intervals(bias: Array, rng: np.random.Generator) -> list[tuple[float, float]]:
     """Return the bias-corrected and accelerated (BCa) intervals.
 
-    `scipy.stats.bootstrap` finds the acceleration by a jackknife, whose time grows as n². Here it is in closed form.
+    The acceleration is in closed form. `scipy.stats.bootstrap` finds it by a jackknife, whose time grows as n², and
+    whose ends differ from these by up to about 2 % on eight tests.
     """
     shape = (RESAMPLES_AT_ONCE, len(bias))
     resampled = np.hstack([moments(rng.choice(bias, shape)) for _ in range(RESAMPLES // RESAMPLES_AT_ONCE)])
@@ -81,10 +79,17 @@ def rank_test(first: Array, second: Array) -> tuple[float, float]:
     middle_rank = (size + 1) / 2
     x = stats.rankdata(first) - middle_rank
     y = stats.rankdata(second) - middle_rank
-    if size <= EXACT_RANK_TEST:
-        orderings = np.array(list(permutations(x)))
-    else:
-        shuffled = np.random.default_rng(0).permuted(np.tile(x, (ORDERINGS, 1)), axis=1)
-        orderings = np.vstack([x, shuffled])
-    as_strong = np.abs(orderings @ y) >= abs(x @ y) - 1e-9  # a tie counts, whatever the floating-point error
-    return float(spearman.statistic), float(np.mean(as_strong))
+
+    def strength(ordering: Array, axis: int) -> Array:
+        """Return a multiple of the size of the correlation. The orderings lie along the last axis."""
+        return np.asarray(np.abs(ordering @ y))
+
+    test = stats.permutation_test(
+        (x,),
+        strength,
+        permutation_type="pairings",
+        alternative="greater",
+        n_resamples=ORDERINGS,
+        rng=np.random.default_rng(0),  # fixed, so that the same tests always give the same p
+    )
+    return float(spearman.statistic), float(test.pvalue)

@@ -8,13 +8,18 @@ from scipy import special
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
+from georel.fitting.likelihood import FITTED_FAMILIES, censored_maximum_likelihood
 from georel.pairing import aligned
-from georel.reliability.distributions import FAMILIES, Family, Lognormal
+from georel.reliability.distributions import Family, Lognormal
 
 MIN_FAILURES = 5  # as many as `bias_statistics` asks of tests that all failed
 SAME_VALUE = 1e-12  # values whose relative difference is below this differ only by floating-point error
 GRID_STEPS = np.linspace(-4.2, 4.2, 85)  # used as sinh(step), which reaches 33 standard errors
 NEGLIGIBLE_POINT = 1e-20  # a point of the grid that is this improbable, beside the best, is left out
+LARGEST_LOG_MEAN = 100  # of a draw, against overflow; far beyond the ends of any interval
+LARGEST_LOG_STD = 10  # likewise
+
+# The distribution of scipy.stats that gives the same fit to `CensoredData`
 SCIPY_NAMES = {
     "normal": "norm",
     "lognormal": "norm",  # fitted to the logarithms
@@ -63,6 +68,8 @@ def fit_censored(sample: Numbers, not_failed: Any, *, family: str = "lognormal")
     ------
     InputError
         If a value is missing or not above 0, or the failures are fewer than five or all the same.
+    ConvergenceError
+        If the fit does not converge.
 
     Examples
     --------
@@ -71,32 +78,13 @@ def fit_censored(sample: Numbers, not_failed: Any, *, family: str = "lognormal")
     >>> print(f"mean {fitted.mean:.0f} kN, COV {fitted.cov:.2f}")
     mean 1149 kN, COV 0.19
     """
-    from scipy import optimize, stats
-
-    checks.one_of("family", family, SCIPY_NAMES)
+    checks.one_of("family", family, FITTED_FAMILIES)
     sample, not_failed = aligned(sample=sample, not_failed=not_failed)
     values = checks.positive("sample", checks.sample("sample", sample, 1))
     is_lower_bound = proof_flags(not_failed, len(values))
     _check_failures(values[~is_lower_bound], len(values))
-
-    def search(cost: Any, start: Array, args: Any = (), disp: int = 0) -> Any:
-        """Scipy's usual search, with tighter tolerances."""
-        return optimize.fmin(cost, start, args, xtol=1e-6, ftol=1e-8, maxiter=2000, maxfun=4000, disp=disp)
-
-    if family == "lognormal":
-        values = np.log(values)
-    unit = values.std()  # the search's tolerances are absolute
-    data = stats.CensoredData.right_censored(values / unit, is_lower_bound)
-    model = getattr(stats, SCIPY_NAMES[family])
-    fixed = {"floc": 0} if model.shapes else {}  # the Weibull and the gamma start at zero
-    parameters = model.fit(data, optimizer=search, **fixed)
-
-    mean = unit * model.mean(*parameters)
-    std = unit * model.std(*parameters)
     with checks.generated_values():
-        if family == "lognormal":
-            return Lognormal.from_log(mean, std)
-        return FAMILIES[family](mean, std=std)
+        return censored_maximum_likelihood(family, values, is_lower_bound)
 
 
 def _check_failures(failures: Array, tests: int) -> None:
@@ -149,8 +137,10 @@ def draws_from_grid(grid: tuple[Array, Array, Array], size: int, seed: int | Non
     rng = checks.random_generator(seed)
     evenly_spread = (rng.permutation(size) + rng.random(size)) / size
     drawn = order[np.searchsorted(np.cumsum(weight[order])[:-1], evenly_spread)]
+    log_mean = np.clip(mu[drawn], -LARGEST_LOG_MEAN, LARGEST_LOG_MEAN)
+    log_std = np.minimum(sigma[drawn], LARGEST_LOG_STD)
     with checks.generated_values():
-        return Lognormal.from_log(np.clip(mu[drawn], -100, 100), np.minimum(sigma[drawn], 10))  # against overflow
+        return Lognormal.from_log(log_mean, log_std)
 
 
 def completed(sample: Array, not_failed: Array, fitted: Family, shares: Numbers = 0.5) -> Array:
