@@ -29,7 +29,7 @@ def test_estimates_and_statistics_match_scipy(family, cov, scale):
 
 
 def test_p_values_allow_for_fitting_as_lilliefors_table_does():
-    fits = gr.fit_distributions([0, 0, 0, 0, 0, 1, 1, 1, 2, 5], seed=1, resamples=9999)
+    fits = gr.fit_distributions([0, 0, 0, 0, 0, 1, 1, 1, 2, 5], seed=1, resamples=9999, rounding_step=0)
     assert fits.table.loc["normal", "ks"] == pytest.approx(0.3)
     assert fits.table.loc["normal", "ks_p"] == pytest.approx(0.012, abs=0.004)
     assert set(fits.variables) == {"normal", "logistic", "gumbel"}
@@ -105,3 +105,15 @@ def test_a_wrong_tail_is_rejected_though_chi_square_passes_it():
 def test_too_few_resamples_to_reject_is_said():
     with pytest.warns(gr.GeorelWarning, match="too few"):
         gr.fit_distributions(np.arange(1, 12), families=["normal"], resamples=19, significance=0.01, seed=1)
+
+
+def test_one_family_must_still_be_in_a_list():
+    with pytest.raises(gr.InputError, match=r"such as \['normal'\]"):
+        gr.fit_distributions(np.arange(1, 12), families="normal")
+
+
+def test_chi_square_alone_does_not_decide_the_verdict():
+    sample = stats.norm.ppf((np.arange(20) + 0.5) / 20)
+    sample[10:14] = [-0.11, -0.13, -0.17, -0.23]  # the four bins then hold 5, 9, 1 and 5 values
+    row = gr.fit_distributions(sample, families=["normal"], seed=1).table.loc["normal"]
+    assert row.chi2_p < 0.05 < row.ad_p and row.verdict == "not rejected" and "Chi-square rejects it" in row.note

@@ -9,8 +9,18 @@ import numpy as np
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import GeorelError, InputError
-from georel.fitting.goodness import chi_square, chi_square_critical, chi_square_p, distance_tests
-from georel.fitting.likelihood import FITTED_FAMILIES, censored_likelihood, maximum_likelihood
+from georel.fitting.censored import MIN_FAILURES, SAME_VALUE
+from georel.fitting.goodness import (
+    MIN_EXPECTED,
+    before_rounding,
+    chi_square,
+    chi_square_critical,
+    chi_square_p,
+    distance_tests,
+    rounded_distance_tests,
+)
+from georel.fitting.likelihood import FITTED_FAMILIES, TINY, censored_likelihood, maximum_likelihood
+from georel.fitting.rounding import Rounding, find_rounding, stated_rounding
 from georel.reliability.distributions import FAMILIES, Family
 from georel.summary import Summarised
 
@@ -18,39 +28,99 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-MIN_VALUES = 8
+MIN_VALUES = 8  # two for each of chi-square's four bins
+MIN_RESAMPLES = 19  # the fewest that can give a p-value of 0.05
+PARAMETERS = 2  # of every family
+FAMILIES_PLOTTED = 3
+FEW_DIFFERENT = 3  # two parameters can match the shares of this many different values, whatever the family
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DistributionFits(Summarised):
-    """`table` has a row for each family, best first; one that was ruled out comes last, with the reason."""
+    """Distributions fitted to a sample and ranked, from `fit_distributions`.
+
+    Attributes
+    ----------
+    sample : ndarray
+        The values that were fitted.
+    table : pandas.DataFrame
+        A row for each family, best first. It has the fitted `mean` and `std`; Akaike's criterion `aic` (lower is
+        better); `chi2` with `dof`, `chi2_critical` and `chi2_p`; Kolmogorov-Smirnov's `ks` and `ks_p`;
+        Anderson-Darling's `ad` and `ad_p`; the `verdict`; and a `note`. A family that could not be fitted comes
+        last, with the reason.
+    variables : dict of str to Family
+        The fitted random variables, best first.
+    rounding_step : float or None
+        The rounding that the tests allowed for, in the sample's unit; if the steps are uneven, the one at the median.
+        None if the values are not rounded, or too finely to matter.
+    rounding : str
+        The same in words, or empty.
+
+    Examples
+    --------
+    >>> angles = gr.Normal(33, std=2).sample(50, seed=1).round()
+    >>> fits = gr.fit_distributions(angles, families=["normal"], seed=1)
+    >>> print(fits.rounding)
+    The values are rounded to steps of 1, and the tests allow for that.
+    """
 
     sample: Array
     table: "pd.DataFrame"
     variables: dict[str, Family]
+    rounding_step: float | None = None
+    rounding: str = ""
 
     @property
     def best(self) -> Family:
+        """The variable that ranks first. See its `verdict`: the best of poor fits is still poor."""
         return next(iter(self.variables.values()))
 
     def plot(
         self, ax: "Axes | None" = None, *, kind: str = "histogram", families: Sequence[str] | None = None
     ) -> "Axes":
-        """`kind` is "histogram", "pp", "qq" or "paper" (normal probability paper); the best three by default."""
+        """Plot the fitted distributions against the sample.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+        kind : {"histogram", "pp", "qq", "paper"}, default "histogram"
+            Densities over a histogram, fitted against sample probabilities or quantiles, or normal probability paper.
+        families : sequence of str, optional
+            Which of the fitted families to draw. The default is the best three.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Raises
+        ------
+        InputError
+            If one of `families` was not fitted.
+
+        Examples
+        --------
+        >>> fits = gr.fit_distributions(gr.Normal(33, std=2).sample(30, seed=1), families=["normal"], seed=1)
+        >>> axes = fits.plot(kind="qq")
+        """
         from georel.display.plots import plot_fits
 
-        for family in families or ():
+        families = families or list(self.variables)[:FAMILIES_PLOTTED]
+        for family in families:
             checks.one_of("family", family, self.variables)
-        chosen = {family: self.variables[family] for family in families or list(self.variables)[:3]}
-        return plot_fits(self.sample, chosen, kind, ax)
+        return plot_fits(self.sample, {family: self.variables[family] for family in families}, kind, ax)
 
     def summary(self) -> tuple[str, dict[str, Any]]:
-        rows = {
-            str(family): f"{self.variables[family]}, AIC {row.aic:.1f}, Anderson-Darling p = {row.ad_p:.2g}"
-            if family in self.variables
-            else row.note
-            for family, row in self.table.iterrows()
-        }
+        """Return the title and the rows that are printed."""
+        rows = {}
+        for family, row in self.table.iterrows():
+            if family in self.variables:
+                rows[str(family)] = f"{self.variables[family]}, AIC {row.aic:.1f}, Anderson-Darling p = {row.ad_p:.2g}"
+            else:
+                rows[str(family)] = row.note
+        if self.rounding:
+            rows["rounding"] = self.rounding
         return f"Fits to {len(self.sample)} values, best first", rows
 
 
@@ -63,87 +133,193 @@ def fit_distributions(
     significance: float = 0.05,
     rank_by: str = "aic",
     resamples: int = 999,
+    rounding_step: float | None = None,
 ) -> DistributionFits:
-    """Maximum-likelihood fits, ranked by "aic", "chi2", "ks" or "ad".
+    """Fit distributions to a sample by maximum likelihood, test their goodness of fit, and rank them.
 
-    `bins` is for chi-square: a number of equiprobable bins, or the edges. The Kolmogorov-Smirnov and
-    Anderson-Darling p-values come from `resamples` bootstrap samples. The `verdict` is "rejected" if
-    Anderson-Darling rejects the family at `significance` (usually 0.01 to 0.1), or chi-square does on bins
-    that each expect 5 values.
+    The tests are chi-square, Kolmogorov-Smirnov and Anderson-Darling. The `verdict` is that of Anderson-Darling, which
+    sees the tails best: to reject on any of several tests would reject a true family too often.
+
+    Rounded values, such as whole degrees or blow counts, are noticed, also after a change of units or a transform.
+    Every test then allows for the rounding, and the result says so. The fitted variables are still those of the values
+    as recorded, so their variance includes the rounding's own, step² / 12.
+
+    Parameters
+    ----------
+    sample : array_like
+        Eight or more independent values, in any unit. Masked values are left out.
+    seed : int, optional
+        Seed of the random numbers behind `ks_p` and `ad_p`.
+    families : sequence of str, optional
+        Some of "normal", "lognormal", "logistic", "weibull", "gamma" and "gumbel". The default is all six.
+    bins : int or sequence of float, optional
+        For chi-square: a number of equiprobable bins (4 or more), or their edges. The default is about 2 n^0.4.
+        For rounded values the edges move to halfway between two steps, and bins that then coincide are merged.
+    significance : float, default 0.05
+        The chance of rejecting a true family, usually 0.01 to 0.1.
+    rank_by : {"aic", "chi2", "ks", "ad"}, default "aic"
+        The column by which the families are ranked. If their bins differ in number, "chi2" ranks by `chi2_p`.
+    resamples : int, default 999
+        The number of simulated samples behind `ks_p` and `ad_p`; 19 or more.
+    rounding_step : float, optional
+        The step to which the values were rounded, in their unit; 0 takes them as exact. The default finds it.
+
+    Returns
+    -------
+    DistributionFits
+        With `table`, `best`, `variables`, `rounding_step` and `plot`.
+
+    Raises
+    ------
+    InputError
+        If the sample is too small, constant or has a missing value, or no family can be fitted to it.
+
+    Examples
+    --------
+    >>> strengths = gr.Lognormal(60, cov=0.5).sample(100, seed=1)  # synthetic, in kPa
+    >>> fits = gr.fit_distributions(strengths, families=["normal", "lognormal"], seed=1)
+    >>> fits.table["verdict"].to_dict()
+    {'lognormal': 'not rejected', 'normal': 'rejected'}
     """
     import pandas as pd
 
-    x, rng = _varied(sample), checks.random_generator(seed)
+    x = _varied(sample)
+    rng = checks.random_generator(seed)
+    if isinstance(families, str):
+        raise InputError(f"families must be a list of names, such as [{families!r}], got {families!r}.")
     checks.one_of("rank_by", rank_by, ("aic", "chi2", "ks", "ad"))
-    resamples = checks.count("resamples", resamples, 19)
+    resamples = checks.count("resamples", resamples, MIN_RESAMPLES)
     checks.between("significance", significance, 0, 1)
     checks.plausible("significance", significance, 0, 0.25, above="For 95 % confidence it is 0.05.")
     if significance * (resamples + 1) < 1:
         checks.caution(f"{resamples} resamples are too few for Anderson-Darling to reject at {significance:g}.")
+
+    rounding = find_rounding(x) if rounding_step is None else stated_rounding(x, rounding_step)
+    rounding_note = f"The values are {rounding.description}, and the tests allow for that." if rounding else ""
+    sample_notes = [rounding_note]
+    if len(np.unique(x)) <= FEW_DIFFERENT:
+        sample_notes.append(f"With only {len(np.unique(x))} different values, the tests say little of the shape.")
+
+    # Fit and test each family.
     rows: dict[str, dict[str, Any]] = {}
     variables = {}
     for family in families:
         checks.one_of("family", family, FITTED_FAMILIES)
         try:
-            _check_support(family, x)
-            with np.errstate(all="ignore"), checks.generated_values():
-                fitted = maximum_likelihood(family, x)
-                distances = distance_tests(x, family, fitted, resamples, rng)
+            fitted, tested, distances = _fit_and_test(x, family, rounding, resamples, rng)
         except GeorelError as reason:
             rows[family] = {"verdict": "not fitted", "note": str(reason)}
             continue
-        statistic, dof, least_expected = chi_square(x, fitted, bins)
-        critical, variables[family] = chi_square_critical(dof, significance), fitted
-        rejected, note = _verdict(statistic > critical, distances["ad_p"] <= significance, least_expected < 4.999)
+        statistic, dof, least_expected = chi_square(x, tested, bins, rounding)
+        critical = chi_square_critical(dof, significance)
+        rejected = distances["ad_p"] <= significance
+        notes = [_chi_square_note(statistic > critical, rejected, least_expected), *sample_notes]
+        variables[family] = fitted
         rows[family] = {
             "mean": fitted.mean,
             "std": fitted.std,
-            "aic": 4 - 2 * float(np.log(np.maximum(fitted.pdf(x), 1e-300)).sum()),
+            "aic": 2 * PARAMETERS - 2 * float(np.log(np.maximum(fitted.pdf(x), TINY)).sum()),
             "chi2": statistic,
             "dof": dof,
             "chi2_critical": critical,
             "chi2_p": chi_square_p(statistic, dof),
             "verdict": "rejected" if rejected else "not rejected",
             **distances,
-            "note": note,
+            "note": " ".join(note for note in notes if note),
         }
     if not variables:
         raise InputError("No family could be fitted. " + " ".join(row["note"] for row in rows.values()))
-    ranked = sorted(variables, key=lambda family: (round(rows[family][rank_by], 9), rows[family]["aic"]))
-    order = [*ranked, *(family for family in rows if family not in variables)]
-    table = pd.DataFrame([rows[family] for family in order], index=pd.Index(order, name="family"))
-    return DistributionFits(x, table, {family: variables[family] for family in ranked})
+
+    ranked = _ranked({family: rows[family] for family in variables}, rank_by)
+    order = ranked + [family for family in rows if family not in variables]
+    return DistributionFits(
+        sample=x,
+        table=pd.DataFrame([rows[family] for family in order], index=pd.Index(order, name="family")),
+        variables={family: variables[family] for family in ranked},
+        rounding_step=rounding.step if rounding else None,
+        rounding=rounding_note,
+    )
+
+
+def _fit_and_test(
+    x: Array, family: str, rounding: Rounding | None, resamples: int, rng: np.random.Generator
+) -> tuple[Family, Family, dict[str, float]]:
+    """Return the fit to the recorded values, the fit to the values before rounding, and the distance tests."""
+    _check_support(family, x)
+    with np.errstate(all="ignore"), checks.generated_values():
+        fitted = maximum_likelihood(family, x)
+        if rounding is None:
+            return fitted, fitted, distance_tests(x, family, fitted, resamples, rng)
+        true = before_rounding(x, family, rounding)
+        return fitted, true, rounded_distance_tests(x, family, true, rounding, resamples, rng)
+
+
+def _chi_square_note(by_chi_square: bool, by_anderson_darling: bool, least_expected: float) -> str:
+    if least_expected < MIN_EXPECTED - 0.001:  # an equiprobable bin may expect 4.9999...
+        return "A chi-square bin expects under 5 values; trust ad_p."
+    if by_anderson_darling and not by_chi_square:
+        return "Chi-square passes it, but Anderson-Darling rejects it."
+    if by_chi_square and not by_anderson_darling:
+        return "Chi-square rejects it, but the verdict follows Anderson-Darling, which passes it."
+    return ""
+
+
+def _ranked(rows: dict[str, dict[str, Any]], rank_by: str) -> list[str]:
+    """Return the families from best to worst. Akaike's criterion settles a tie."""
+    scores = {family: round(row[rank_by], 9) for family, row in rows.items()}  # without floating-point error
+    if rank_by == "chi2" and len({row["dof"] for row in rows.values()}) > 1:
+        scores = {family: -row["chi2_p"] for family, row in rows.items()}
+    return sorted(rows, key=lambda family: (scores[family], rows[family]["aic"]))
 
 
 def fit_lower_tail(sample: Numbers, *, family: str = "lognormal", fraction: float = 0.3) -> Family:
-    """A fit to the lowest `fraction` of the values, which decide a resistance factor.
+    """Fit a distribution to the lowest values of a sample, which are the ones that decide a resistance factor.
 
-    It is maximum likelihood with the rest censored. Its mean and std describe the tail, not the sample.
+    The fit is by maximum likelihood, with the other values censored: they count only as being higher.
+
+    Parameters
+    ----------
+    sample : array_like
+        Eight or more values, in any unit. Masked values are left out.
+    family : {"lognormal", "normal", "logistic", "weibull", "gamma", "gumbel"}, default "lognormal"
+        The distribution to fit.
+    fraction : float, default 0.3
+        The share of the values that make the tail, up to 1. It must hold five different values.
+
+    Returns
+    -------
+    Family
+        The fitted random variable. Its mean and std describe the tail, not the whole sample.
+
+    Raises
+    ------
+    InputError
+        If the tail has under five different values, or the family needs positive values and some are not.
+    ConvergenceError
+        If the fit does not converge.
+
+    Examples
+    --------
+    >>> bias = gr.Lognormal(1, cov=0.3).sample(200, seed=1)  # synthetic
+    >>> round(gr.fit_lower_tail(bias).ppf(0.01), 1)
+    0.5
     """
     checks.one_of("family", family, FITTED_FAMILIES)
     x = np.sort(_varied(sample))
     size = round(checks.between("fraction", fraction, 0, 1) * len(x))
-    if len(np.unique(x[:size])) < 5:
+    if len(np.unique(x[:size])) < MIN_FAILURES:
         raise InputError(f"fraction = {fraction:g} of {len(x)} values leaves fewer than 5 different ones in the tail.")
     _check_support(family, x)
     with checks.generated_values():
         return censored_likelihood(family, x[:size], len(x) - size)
 
 
-def _verdict(by_chi_square: bool, by_anderson_darling: bool, sparse_bins: bool) -> tuple[bool, str]:
-    """Chi-square loses the tails in its bins, and is not valid on sparse ones."""
-    if sparse_bins:
-        return by_anderson_darling, "A chi-square bin expects under 5 values; trust ad_p."
-    if by_anderson_darling and not by_chi_square:
-        return True, "Chi-square passes it, but Anderson-Darling rejects it."
-    return by_chi_square, ""
-
-
 def _varied(sample: Numbers) -> Array:
+    """Return the sample as an array, if it is large enough and not constant."""
     if isinstance(sample, np.ma.MaskedArray) and sample.ndim == 1:
         sample = sample.compressed()  # masking is the user's way to leave values out
     x = checks.sample("sample", sample, MIN_VALUES)
-    if np.ptp(x) <= 1e-12 * np.abs(x).max():
+    if np.ptp(x) <= SAME_VALUE * np.abs(x).max():
         raise InputError(f"sample is constant (every value is {x[0]:g}), so no distribution can be fitted.")
     return x
 
