@@ -6,24 +6,59 @@ from scipy import special
 from georel import checks
 from georel.checks import Numbers
 
+MIN_SAMPLES = 3  # the fewest for which EN 1990, Annex D, gives kn with the COV unknown
+CONFIDENCE = 0.95  # a worse value has a chance of 5 %
+
 
 def characteristic_value(sample: Numbers, of: str = "mean", family: str = "normal") -> float:
-    """The low value mean - kn·s, at 5 %, of three or more independent samples, in their unit.
+    """Find the characteristic value of a soil property: a cautious low value, with a 5 % chance of a worse one.
 
-    `of="mean"`, for a failure that averages much soil, has kn = t·√(1/n). `of="fractile"`, for one that a
-    single weak spot starts, has kn = t·√(1 + 1/n). t is Student's, at 95 % with n - 1 degrees of freedom
-    (EN 1990, Annex D, with the COV unknown). `family="lognormal"` does the same with the logarithms of
-    values above 0, so its "mean" is the geometric mean.
+    It is mean - kn·s, where s is the sample's standard deviation. The factor kn rests on Student's t, at 95 % with
+    n - 1 degrees of freedom (EN 1990, Annex D, with the COV unknown).
+
+    Parameters
+    ----------
+    sample : array_like
+        Three or more independent values from one layer, in any unit.
+    of : {"mean", "fractile"}, default "mean"
+        "mean" suits a failure that averages much soil, and has kn = t·√(1/n). "fractile" suits one that a single
+        weak spot starts, and has kn = t·√(1 + 1/n).
+    family : {"normal", "lognormal"}, default "normal"
+        "lognormal" does the same with the logarithms of values above 0, so its "mean" is the geometric mean.
+
+    Returns
+    -------
+    float
+        The characteristic value, in the sample's unit.
+
+    Raises
+    ------
+    InputError
+        If there are under three values, one is missing, or a lognormal sample has one that is not above 0.
+
+    Examples
+    --------
+    >>> angles = [31, 33, 34, 32, 35]
+    >>> round(gr.characteristic_value(angles), 1)
+    31.5
+    >>> round(gr.characteristic_value(angles, of="fractile"), 1)
+    29.3
     """
     checks.one_of("of", of, ("mean", "fractile"))
     checks.one_of("family", family, ("normal", "lognormal"))
-    sample = checks.sample("The sample of a characteristic value", sample, 3)
-    values = np.log(checks.positive("A lognormal sample", sample)) if family == "lognormal" else sample
+    sample = checks.sample("The sample of a characteristic value", sample, MIN_SAMPLES)
+    values = sample
+    if family == "lognormal":
+        values = np.log(checks.positive("A lognormal sample", sample))
     if np.ptp(sample) == 0:
         checks.caution(f"All {len(sample)} samples are {sample[0]:g}, so no margin is left. Is one test repeated?")
-    variance_ratio = 1 / len(values) + (1 if of == "fractile" else 0)
-    kn = special.stdtrit(len(values) - 1, 0.95) * np.sqrt(variance_ratio)
+
+    variance_ratio = 1 / len(values)  # the uncertainty of the mean, over the variance of one value
+    if of == "fractile":
+        variance_ratio += 1
+    kn = special.stdtrit(len(values) - 1, CONFIDENCE) * np.sqrt(variance_ratio)
     low = float(values.mean() - kn * values.std(ddof=1))
+
     if family == "lognormal":
         return float(np.exp(low))
     if low <= 0 < sample.min():

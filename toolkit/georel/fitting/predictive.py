@@ -6,6 +6,7 @@ from scipy import special
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.fitting.censored import posterior
+from georel.pairing import aligned
 from georel.reliability.distributions import Lognormal
 from georel.reliability.probability import normal_density
 from georel.reliability.variables import RandomVariable
@@ -49,6 +50,7 @@ class PredictiveBias(RandomVariable):
     ) -> None:
         from scipy.interpolate import CubicSpline
 
+        bias, not_failed = map(np.asarray, aligned(bias=bias, not_failed=not_failed))
         if grid is None and not_failed.any():
             grid = posterior(bias, not_failed, fitted)
 

@@ -13,19 +13,48 @@ import numpy as np
 from georel import checks
 from georel.checks import Array
 from georel.errors import GeorelWarning, InputError
+from georel.fitting.likelihood import TINY
+from georel.pairing import aligned
 from georel.summary import Summarised, readable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_MODELS = 20_000
+MAX_MODELS = 20_000  # a few seconds' work
+SPARE_ROWS = 2  # beyond the coefficients: one to leave out, and one for the scatter
+COLLINEAR = 1e-9  # a smaller singular value, of columns of length 1, is floating-point error
+LEAST_FREEDOM = 1e-9  # 1 - leverage; with less, a row fixes a coefficient by itself
+QUOTED_NAME = r"`[^`]+`"  # how pandas writes a column name with spaces in a formula
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Regression(Summarised):
-    """`table` has each term's coefficient, standard error, p and VIF.
+    """A linear regression and its leave-one-out validation, from `fit_regression`.
 
-    `left_out` predicts each row from a fit to all the others. `ranges` are those of the columns used.
+    Attributes
+    ----------
+    terms : tuple of str
+        The terms, as they were given.
+    table : pandas.DataFrame
+        For the intercept and each term: `coefficient`, `standard_error`, `p` and the variance inflation factor `vif`.
+    observed : ndarray
+        The response in each row.
+    fitted : ndarray
+        Its prediction by the fit to all the rows.
+    left_out : ndarray
+        Its prediction by a fit to all the other rows.
+    r_squared : float
+        The share of the response's variance that the fit explains.
+    ranges : dict of str to tuple of float
+        The lowest and the highest value of each column that the terms use.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> tests = pd.DataFrame({"su": [20, 30, 40, 50, 60], "capacity": [210, 290, 420, 480, 610]})  # synthetic
+    >>> fit = gr.fit_regression(tests, "capacity", ["su"])
+    >>> print(f"R² {fit.r_squared:.2f}, leave-one-out RMSE {fit.left_out_rmse:.0f}")
+    R² 0.99, leave-one-out RMSE 23
     """
 
     terms: tuple[str, ...]
@@ -38,31 +67,57 @@ class Regression(Summarised):
 
     @property
     def left_out_errors(self) -> Array:
+        """The observed response less its prediction by a fit to all the other rows."""
         return np.asarray(self.observed - self.left_out)
 
     @property
     def left_out_rmse(self) -> float:
+        """The root mean square of those errors, which is the error to expect on a new row."""
         return float(np.sqrt(np.mean(self.left_out_errors**2)))
 
     def predict(self, rows: Any, *, positive: bool = True) -> Array:
-        """Predictions for a table or a dict of columns, with a warning outside the fitted ranges.
+        """Predict the response for new rows, with a warning outside the fitted ranges.
 
-        A result that is not above zero is an error; pass `positive=False` if the response is no capacity.
+        Parameters
+        ----------
+        rows : pandas.DataFrame or dict
+            The columns that the terms use, in the units of the fit. In a dict, numbers and arrays broadcast, and
+            pandas Series with the same labels are paired by label.
+        positive : bool, default True
+            Whether a result that is not above 0 is an error. Pass False if the response is not a capacity.
+
+        Returns
+        -------
+        ndarray
+            The prediction for each row.
+
+        Raises
+        ------
+        InputError
+            If a column or a value is missing, or a prediction that should be positive is not.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> tests = pd.DataFrame({"su": [20, 30, 40, 50, 60], "capacity": [210, 290, 420, 480, 610]})  # synthetic
+        >>> gr.fit_regression(tests, "capacity", ["su"]).predict({"su": [30, 50]}).round().tolist()
+        [303.0, 501.0]
         """
-        import pandas as pd
-
         if isinstance(rows, dict):
-            rows = pd.DataFrame(dict(zip(rows, np.broadcast_arrays(*map(np.atleast_1d, rows.values())), strict=True)))
+            rows = _as_table(rows)
         predicted = _design(rows, self.terms) @ self.table["coefficient"].to_numpy()
         if positive:
             checks.require("The predicted capacity", predicted, predicted > 0, "positive (the inputs are out of range)")
         for name, (low, high) in self.ranges.items():
-            if len(outside := rows[name][(rows[name] < low) | (rows[name] > high)]):
+            column = rows[name]
+            outside = column[(column < low) | (column > high)]
+            if len(outside):
                 message = f"{name} = {outside.iloc[0]:g} is outside the fitted range, {low:g} to {high:g}"
                 warnings.warn(f"{message} ({len(outside)} of {len(rows)} rows).", GeorelWarning, stacklevel=2)
         return np.asarray(predicted)
 
     def summary(self) -> tuple[str, dict[str, Any]]:
+        """Return the title and the rows that are printed."""
         rows = {
             str(term): f"{readable(row.coefficient)} ± {readable(row.standard_error, 3)}"
             for term, row in self.table.iterrows()
@@ -72,59 +127,143 @@ class Regression(Summarised):
 
 
 def fit_regression(table: "pd.DataFrame", response: str, terms: Sequence[str]) -> Regression:
-    """Least squares with an intercept. A term is a column's name, or arithmetic on names such as "sqrt(su)"."""
+    """Fit a multiple linear regression with an intercept by least squares, and validate it by leaving out each row.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each test, in any units. It needs three more rows than there are terms.
+    response : str
+        The column to predict, or a formula of columns.
+    terms : sequence of str
+        Each is a column's name, or arithmetic on names such as ``"sqrt(su)"`` or ``"su**2"``. In a formula, put a
+        name that has spaces between backticks.
+
+    Returns
+    -------
+    Regression
+        With `table`, `r_squared`, `left_out_rmse` and `predict`.
+
+    Raises
+    ------
+    InputError
+        If a term cannot be computed, has a missing value or is collinear with others, or the rows are too few.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> tests = pd.DataFrame({"su": [20, 30, 40, 50, 60], "capacity": [210, 290, 420, 480, 610]})  # synthetic
+    >>> gr.fit_regression(tests, "capacity", ["su"]).table["coefficient"].round(1).to_dict()
+    {'intercept': 6.0, 'su': 9.9}
+    """
     import pandas as pd
     from statsmodels.regression.linear_model import OLS
 
-    x, y = _design(table, terms), _term(table, response)
-    if len(y) < x.shape[1] + 2:
-        raise InputError(f"{len(terms)} terms need at least {x.shape[1] + 2} rows, got {len(y)}.")
-    if np.ptp(y) == 0:
-        raise InputError(f"{response} is constant (every value is {y[0]:g}), so there is nothing to fit.")
-    for index, term in enumerate(terms, start=2):
-        if not _independent(x[:, :index]):
-            earlier = ", ".join(["the intercept", *terms[: index - 2]])
-            raise InputError(f"The term {term} is constant or collinear with {earlier}. Remove one of them.")
-    scales = np.linalg.norm(x, axis=0)  # so that terms of very different size lose no digits
-    fit, errors = OLS(y, x / scales).fit(), _left_out_errors(x, y)
+    x = _design(table, terms)
+    y = _term(table, response)
+    _check_can_be_fitted(x, y, response, terms)
+
+    errors = _left_out_errors(x, y)
     if not np.isfinite(errors).all():
-        raise InputError(
-            f"Row {np.argmax(~np.isfinite(errors)) + 1} alone fixes a coefficient. Add tests or drop a term."
-        )
-    inflation = np.diag(np.linalg.inv(np.atleast_2d(np.corrcoef(x[:, 1:], rowvar=False))))
-    columns = {"coefficient": fit.params / scales, "standard_error": fit.bse / scales, "p": fit.pvalues}
-    summary = pd.DataFrame({**columns, "vif": [np.nan, *inflation]}, pd.Index(["intercept", *terms], name="term"))
-    used = {*terms, *(name.strip("`") for term in terms for name in re.findall(r"`[^`]+`|\w+", term))}
-    ranges = {name: (float(table[name].min()), float(table[name].max())) for name in table if name in used}
-    return Regression(tuple(terms), summary, y, fit.fittedvalues, y - errors, float(fit.rsquared), ranges)
+        row = np.argmax(~np.isfinite(errors)) + 1
+        raise InputError(f"Row {row} alone fixes a coefficient. Add tests or drop a term.")
+
+    scales = np.linalg.norm(x, axis=0)  # so that terms of very different size lose no digits
+    fit = OLS(y, x / scales).fit()
+    correlations = np.atleast_2d(np.corrcoef(x[:, 1:], rowvar=False))
+    inflation = np.diag(np.linalg.inv(correlations))
+    columns = {
+        "coefficient": fit.params / scales,
+        "standard_error": fit.bse / scales,
+        "p": fit.pvalues,
+        "vif": [np.nan, *inflation],
+    }
+    return Regression(
+        terms=tuple(terms),
+        table=pd.DataFrame(columns, pd.Index(["intercept", *terms], name="term")),
+        observed=y,
+        fitted=fit.fittedvalues,
+        left_out=y - errors,
+        r_squared=float(fit.rsquared),
+        ranges=_ranges(table, terms),
+    )
 
 
 def select_terms(
     table: "pd.DataFrame", response: str, candidates: Sequence[str], *, max_terms: int = 4
 ) -> "pd.DataFrame":
-    """Every set of up to `max_terms` candidates, by leave-one-out RMSE; sets that cannot be fitted come last.
+    """Rank every set of candidate terms of a regression by its leave-one-out error (best-subset selection).
 
     The winner's error is optimistic, because the same rows chose it.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each test, in any units.
+    response : str
+        The column to predict, or a formula of columns.
+    candidates : sequence of str
+        The terms to choose from, written as for `fit_regression`.
+    max_terms : int, default 4
+        The most terms in one set.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each set, best first, with `terms`, `left_out_rmse` (in the response's unit) and `note`.
+        Sets that cannot be fitted come last.
+
+    Raises
+    ------
+    InputError
+        If a term cannot be computed or has a missing value, or there are over 20,000 sets.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> tests = pd.DataFrame({"su": [20, 30, 40, 50, 60], "capacity": [210, 290, 420, 480, 610]})  # synthetic
+    >>> gr.select_terms(tests, "capacity", ["su", "1/su"], max_terms=1)["terms"].tolist()
+    [('su',), ('1/su',)]
     """
     import pandas as pd
 
-    x, y = _design(table, candidates), _term(table, response)
-    sizes = range(1, min(checks.count("max_terms", max_terms), len(candidates)) + 1)
-    if (models := sum(comb(len(candidates), size) for size in sizes)) > MAX_MODELS:
+    x = _design(table, candidates)
+    y = _term(table, response)
+    largest_set = min(checks.count("max_terms", max_terms), len(candidates))
+    sizes = range(1, largest_set + 1)
+    models = sum(comb(len(candidates), size) for size in sizes)
+    if models > MAX_MODELS:
         raise InputError(f"That is {models:,} models and the limit is {MAX_MODELS:,}; lower max_terms.")
+
     rows = []
-    for chosen in (chosen for size in sizes for chosen in combinations(range(len(candidates)), size)):
-        part = x[:, [0, *(index + 1 for index in chosen)]]
-        error = np.sqrt(np.mean(_left_out_errors(part, y) ** 2)) if _independent(part) else np.inf
-        note = "" if np.isfinite(error) else "collinear, or too few rows"
-        rows.append({"terms": tuple(candidates[index] for index in chosen), "left_out_rmse": error, "note": note})
+    for size in sizes:
+        for chosen in combinations(range(len(candidates)), size):
+            columns = [0] + [index + 1 for index in chosen]  # the intercept comes first
+            error = _left_out_rmse(x[:, columns], y)
+            rows.append(
+                {
+                    "terms": tuple(candidates[index] for index in chosen),
+                    "left_out_rmse": error,
+                    "note": "" if np.isfinite(error) else "collinear, or too few rows",
+                }
+            )
     return pd.DataFrame(rows).sort_values("left_out_rmse", kind="stable", ignore_index=True)
 
 
+def _as_table(columns: dict[Any, Any]) -> "pd.DataFrame":
+    import pandas as pd
+
+    paired = aligned(**{str(name): values for name, values in columns.items()})
+    checks.common_shape("rows", *paired)
+    arrays = np.broadcast_arrays(*[np.atleast_1d(values) for values in paired])
+    return pd.DataFrame(dict(zip(columns, arrays, strict=True)))
+
+
 def _term(table: "pd.DataFrame", term: str) -> Array:
+    """Return the value in each row of a column, or of a formula of columns."""
     if term in table:
         return checks.sample(term, table[term], 1)
-    if "^" in re.sub(r"`[^`]*`", "", str(term)):
+    if "^" in re.sub(QUOTED_NAME, "", str(term)):
         raise InputError(f"Write a power with **, as in {term.replace('^', '**')!r}; got {term!r}.")
     whole_numbers = [name for name, kind in table.dtypes.items() if kind.kind in "iu"]  # their powers would overflow
     try:
@@ -136,17 +275,50 @@ def _term(table: "pd.DataFrame", term: str) -> Array:
 
 
 def _design(table: "pd.DataFrame", terms: Sequence[str]) -> Array:
-    if isinstance(terms, str) or not len(terms):
+    """Return the design matrix: a column of ones, and a column for each term."""
+    if isinstance(terms, str) or len(terms) == 0:
         raise InputError(f"terms must be a list of one or more names or formulas, got {terms!r}.")
-    return np.column_stack([np.ones(len(table)), *(np.broadcast_to(_term(table, t), len(table)) for t in terms)])
+    columns = [np.broadcast_to(_term(table, term), len(table)) for term in terms]
+    return np.column_stack([np.ones(len(table)), *columns])
+
+
+def _check_can_be_fitted(x: Array, y: Array, response: str, terms: Sequence[str]) -> None:
+    rows_needed = x.shape[1] + SPARE_ROWS
+    if len(y) < rows_needed:
+        raise InputError(f"{len(terms)} terms need at least {rows_needed} rows, got {len(y)}.")
+    if np.ptp(y) == 0:
+        raise InputError(f"{response} is constant (every value is {y[0]:g}), so there is nothing to fit.")
+    earlier = ["the intercept"]
+    for term in terms:
+        if not _independent(x[:, : len(earlier) + 1]):
+            raise InputError(f"The term {term} is constant or collinear with {', '.join(earlier)}. Remove one of them.")
+        earlier.append(term)
+
+
+def _ranges(table: "pd.DataFrame", terms: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """Return the lowest and the highest value of each column that the terms name."""
+    used = set(terms)
+    for term in terms:
+        names = re.findall(QUOTED_NAME + r"|\w+", term)
+        used.update(name.strip("`") for name in names)
+    return {str(name): (float(table[name].min()), float(table[name].max())) for name in table if name in used}
 
 
 def _independent(x: Array) -> bool:
-    return bool(np.linalg.matrix_rank(x / np.maximum(np.linalg.norm(x, axis=0), 1e-300), tol=1e-9) == x.shape[1])
+    """Tell whether no column is a combination of the others."""
+    unit_columns = x / np.maximum(np.linalg.norm(x, axis=0), TINY)
+    return bool(np.linalg.matrix_rank(unit_columns, tol=COLLINEAR) == x.shape[1])
+
+
+def _left_out_rmse(x: Array, y: Array) -> float:
+    if not _independent(x):
+        return np.inf
+    return float(np.sqrt(np.mean(_left_out_errors(x, y) ** 2)))
 
 
 def _left_out_errors(x: Array, y: Array) -> Array:
-    """Each residual over 1 - leverage, which equals refitting without that row."""
-    basis = np.linalg.qr(x)[0]
+    """Return each residual over 1 - leverage, which equals the error of a fit without that row."""
+    basis = np.linalg.qr(x).Q
+    residuals = y - basis @ (basis.T @ y)
     freedom = 1 - np.sum(basis**2, axis=1)
-    return np.where(freedom > 1e-9, (y - basis @ (basis.T @ y)) / np.maximum(freedom, 1e-9), np.inf)
+    return np.where(freedom > LEAST_FREEDOM, residuals / np.maximum(freedom, LEAST_FREEDOM), np.inf)

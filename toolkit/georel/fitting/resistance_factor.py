@@ -109,8 +109,9 @@ class LoadTestCalibration(Summarised):
 
     @property
     def between_site_cov(self) -> float | None:
-        """The COV of a site's mean bias, from site to site. 1 + `bias.cov`² = (1 + between²)(1 + within²).
+        """The COV of a site's mean bias, from site to site.
 
+        The two parts make up the COV of the bias, by 1 + COV² = (1 + between²)(1 + within²).
         It is None without `site`, or if no site has two tests.
         """
         if self.site_scatter is None or not self.site_scatter.separable:

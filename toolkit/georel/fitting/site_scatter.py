@@ -31,6 +31,7 @@ CENTRING_PASSES = 4  # each brings the grid about three times nearer to the peak
 NARROWING_PASSES = 4  # each at least halves the range of ρ
 NEGLIGIBLE_SHARE = 1e-8  # a value of ρ that is this improbable, beside the best, is left out
 NEGLIGIBLE_POINT = 1e-14  # the same for a point of the grid; far below the pf of any design
+OFF_THE_GRID = 0.01  # if the highest ρ is this probable, beside the best, the scatter within sites tends to 0
 COMPLETING_PASSES = 20  # for the sites' means and the values hidden by proof tests to agree
 
 
@@ -133,7 +134,7 @@ def fit_site_scatter(bias: Array, not_failed: Array, site: Array) -> SiteScatter
     # Find the range of ρ that the tests allow.
     axis = np.linspace(*SHARE_AXIS_ENDS, SHARE_POINTS)
     grid = _Grid(tests, axis)
-    if grid.share_weights()[-1] > 0.01:
+    if grid.share_weights()[-1] > OFF_THE_GRID:
         raise InputError(
             "The tests at each site all have the same bias, so the scatter within a site cannot be fitted. "
             "If rows are repeated, keep one of each."
