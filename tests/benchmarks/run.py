@@ -11,6 +11,7 @@ PARTS = (
     "solver_speed", "undefined_cost", "pile_speed", "icp_speed", "notebook_speed", "command_speed", "learning_speed",
     "accuracy", "learning_accuracy", "learning_systems", "error_rates", "few_tests", "fluctuation", "real_load_tests",
     "reading_speed",
+    "rounded_data", "sites",
 )  # fmt: skip
 
 if __name__ == "__main__":
