@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from nbformat.v4 import new_code_cell
 from scipy import stats
 
 import georel as gr
-from notebook_cells import run_notebook
+from notebook_cells import run_cell, run_notebook
 from notebook_checks import (
     check_every_parameter_reaches_the_answer,
     check_panels,
@@ -60,6 +61,21 @@ def test_cutting_the_resistances_cov_pays_below_the_loads_too(notebook):
         for load_cov in 0.02, 0.15, 0.8:
             footings = [notebook["footing"](safety_factor, cov, load_cov) for cov in np.linspace(0.6, 0.01, 30)]
             assert np.all(np.diff([notebook["exact_beta"](footing) for footing in footings]) > 0)
+
+
+def test_a_more_uncertain_load_swings_the_design_point_towards_its_axis(notebook):
+    for safety_factor in 1.05, 3.0:
+        for cov in 0.05, 0.5:
+            results = [gr.form(notebook["footing"](safety_factor, cov, load_cov)) for load_cov in (0.05, 0.2, 0.5)]
+            assert np.all(np.diff([result.alpha["Q"] for result in results]) > 0)
+
+
+@pytest.mark.parametrize(
+    ("answer", "advice"),
+    [("result", "such as its .beta"), ("simulated", ".pf"), ("steps[-1]", "Your answer"), ("steps", "Your answer")],
+)
+def test_an_exercise_that_is_handed_more_than_a_number_gives_advice(notebook, answer, advice):
+    assert advice in run_cell(new_code_cell(f"exercise_4.check({answer})"), dict(notebook))[0]
 
 
 def test_what_the_solutions_say(notebook):
