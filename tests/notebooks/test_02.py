@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from nbformat.v4 import new_code_cell
 from scipy import optimize, stats
 
 import georel as gr
 from georel.display.output import OUTPUT_VARIABLE
-from notebook_cells import run_notebook
+from notebook_cells import run_cell, run_notebook
 from notebook_checks import (
     check_every_parameter_reaches_the_answer,
     check_panels,
@@ -88,6 +89,7 @@ def test_text_exercises_and_scorecard(notebook):
 def test_the_findings_need_no_symbol(notebook):
     factor, paper, pile, check = notebook["run"].listed[:4]
     assert "multiply the calculated capacity by 0.73" in factor and "safety factor of 1.85" in factor
+    assert "1.25 times the bridge's weight plus 1.75 times the traffic" in factor
     assert WARNING in paper and "1.9 to 4.5 times" in paper and "consistent with" in paper
     assert not set("βφ") & set(factor + paper + pile + check)
 
@@ -221,6 +223,37 @@ def test_the_cautions_about_a_pile_come_before_its_length():
     cautions, answer = first_finding(rerun(dead_load=150.0, cpt=SYNTHETIC_CPT)).split("A 0.6 m pile in your ground")
     assert "Some piles longer than 7.5 m fail" in cautions and "within 1.5 diameters of another layer" in cautions
     assert cautions.startswith("The layers are taken from the parameters") and "7.5 m long" in answer
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("parameters", "opening"),
+    [
+        ({"span": "300-1500 m", "live_ratio": 0.0}, "What follows is less safe than the paper asks of a long span"),
+        ({"span": "200-300 m", "dead_load": 700.0}, "What follows is less safe than the paper asks of a long span"),
+        ({"span": "200-300 m", "target_beta": 3.1, "sand_covs": [20.4, 29.0]}, "For a driven pile in clay"),
+        ({"clay_biases": [131.0, 103.0], "dead_cov": 10.0}, "Check dead_cov and clay_biases first"),
+        ({"target_beta": 0.001}, "Check target_beta = 0.001 first"),
+        ({"layer_thicknesses": [20.0, 10.0]}, "Between 0 and 20 m, much of the CPT looks too strong for clay"),
+    ],
+)
+def test_a_caution_about_the_inputs_comes_before_the_answer(parameters, opening):
+    notebook = rerun(**parameters)
+    assert first_finding(notebook).startswith(opening)
+    assert "does not depend on span" not in notebook["_text"]
+
+
+@pytest.mark.slow
+def test_a_soft_sounding_under_the_example_layers_is_not_taken_for_sand(tmp_path):
+    depth = np.arange(0, 30, 0.1)
+    pd.DataFrame({"depth (m)": depth, "qc (MPa)": 0.5 + 0.03 * depth}).to_csv(tmp_path / "soft.csv", index=False)
+    cautions = first_finding(rerun(cpt=str(tmp_path / "soft.csv"), dead_load=200.0)).split("A 0.6 m pile")[0]
+    assert cautions.startswith("Between 8 and") and "too weak for sand" in cautions and "set layer_soils" in cautions
+
+
+def test_an_exercise_that_is_handed_a_result_asks_for_one_number(notebook):
+    for source in ["exercise_4.check(form_at(1.0))", "exercise_2.check(design)"]:
+        assert "Hand in one number from it" in run_cell(new_code_cell(source), dict(notebook))[0]
 
 
 @pytest.mark.slow

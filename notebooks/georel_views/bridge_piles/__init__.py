@@ -12,6 +12,7 @@
 from georel_views.bridge_piles.figures import opening_sketch, reconstruction_figure
 from georel_views.bridge_piles.findings import (
     PILE_PARAMETERS,
+    after_input_cautions,
     factor_finding,
     not_in_factor,
     not_in_pile,
@@ -41,6 +42,7 @@ __all__ = [
     "PILE_PARAMETERS",
     "Ground",
     "SizedPile",
+    "after_input_cautions",
     "factor_finding",
     "factor_panel",
     "formats_panel",

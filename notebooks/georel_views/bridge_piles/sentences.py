@@ -76,7 +76,9 @@ def say_ground(ground: Ground) -> None:
 def say_two_formats(lrfd: SizedPile, asd: SizedPile) -> None:
     """Answer how much the difference in length between the two piles changes the chance of failure."""
     if not (lrfd.enough and asd.enough):
-        say("With your values the ground data are too shallow for both piles. Lower the load in the panel to compare.")
+        say(
+            "With your values the ground data end before a pile is long enough. Lower the load in the panel to compare."
+        )
         return
     if lrfd.length == asd.length:
         say(f"With your values both formats ask for the same pile, {lrfd.length:g} m long.")
