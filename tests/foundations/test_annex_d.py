@@ -64,7 +64,8 @@ def test_random_footings_match_the_printed_formula():
     footing = PAD | {"width": width, "length": length, "cohesion": c, "friction_angle": angle, "water_depth": 0}
     loads = {"horizontal_load": -h, "vertical_load": 600, "eccentricity": across, "length_eccentricity": along}
     expected = annex_d(short, long, 8.19, c, angle, 8.19, h, 600)
-    assert gr.bearing_capacity("eurocode7", **footing, **loads) == pytest.approx(expected)
+    with pytest.warns(gr.GeorelWarning, match="net of uplift"):
+        assert gr.bearing_capacity("eurocode7", **footing, **loads) == pytest.approx(expected)
 
 
 def test_drained_formula_reaches_its_closed_form_limit_at_no_friction():
@@ -97,6 +98,7 @@ def test_design_check_factors_the_horizontal_load_and_takes_the_worse_vertical_l
     assert "Sliding is not checked" in repr(check)
 
 
+@pytest.mark.filterwarnings("ignore:eccentricity = 0.2 is not factored")
 @pytest.mark.parametrize("soil", [PAD, CLAY])
 def test_required_width_just_passes_though_narrow_trials_cannot_carry_the_load(soil):
     case = soil | {"dead_load": 600, "live_load": 300, "horizontal_load": 120, "eccentricity": 0.2}

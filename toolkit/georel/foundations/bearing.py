@@ -4,30 +4,54 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from georel import checks
 from georel.checks import Numbers
 from georel.errors import InputError
-from georel.foundations import ground
+from georel.foundations import bearing_factors, ground
+from georel.foundations.bearing_factors import MAX_MEYERHOF_EMBEDMENT as MAX_MEYERHOF_EMBEDMENT
+from georel.foundations.bearing_factors import ROUNDING, Triple
 from georel.foundations.ground import WATER_UNIT_WEIGHT, caution_where
+from georel.pairing import pairs_by_label
 from georel.summary import Summarised
 
 THEORIES = ("terzaghi", "meyerhof", "hansen", "vesic")  # the classical four; "eurocode7" is accepted as well
-MAX_FRICTION_ANGLE = 55.0
-MAX_MEYERHOF_EMBEDMENT = 2.5  # D/B
+WITHOUT_DEPTH_FACTORS = ("terzaghi", "eurocode7")
+MAX_FRICTION_ANGLE = 55.0  # degrees
+
+# The eccentricities beyond which EN 1997-1, 6.5.4 asks for special precautions
+SHARE_OF_SIDE = 1 / 3
+SHARE_OF_RADIUS = 0.6
+
 SLIDING_NOTE = "Sliding is not checked: check it separately."
 PRECAUTIONS = "EN 1997-1, 6.5.4 then asks for special precautions."
 CARRIED = "small enough for the base to carry (undrained, at most A′ cu; drained, well below V + A′ c cot φ)"
-Triple = tuple[Numbers, Numbers, Numbers]  # for the cohesion, surcharge and self-weight terms
 Plan = tuple[Numbers, Numbers, Numbers, Numbers]  # the real short side, then B′, B′/L′ and A′
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BearingTerms(Summarised):
-    """The three terms (kPa), the factors behind them (Nc, sq, dgamma, ...) and the effective area.
+    """The bearing capacity of a footing, term by term, as `bearing_terms` returns it.
 
-    The area is in m², or m² per metre for a strip. `effective_aspect` is B′/L′.
+    Attributes
+    ----------
+    cohesion_term, surcharge_term, weight_term : float or ndarray
+        The three terms of the ultimate pressure (kPa).
+    factors : dict of str to float or ndarray
+        "Nc", "Nq" and "Ngamma", and likewise the shape factors ("sc"), the depth factors ("dc") and, for
+        "eurocode7", the inclination factors ("ic").
+    effective_area : float or ndarray
+        A′ (m², or m² per metre for a strip).
+    effective_aspect : float or ndarray
+        B′/L′, from 0 for a strip to 1 for a square.
+    notes : tuple of str
+        What the result does not cover.
+
+    Examples
+    --------
+    >>> terms = gr.bearing_terms("vesic", width=2, length=3, depth=1.5, cohesion=10, friction_angle=30, unit_weight=18)
+    >>> round(terms.pressure), round(terms.resistance)
+    (1684, 10104)
     """
 
     cohesion_term: Numbers
@@ -49,16 +73,106 @@ class BearingTerms(Summarised):
         return checks.plain(self.pressure * self.effective_area)
 
     def summary(self) -> tuple[str, dict[str, Any]]:
+        """Return the title and the rows that are shown when this result is printed."""
         terms = {"cohesion": self.cohesion_term, "surcharge": self.surcharge_term, "weight": self.weight_term}
-        rows = {"q_u (kPa)": self.pressure, "terms (kPa)": terms, "factors": self.factors}
-        return "Bearing capacity", {**rows, "notes": " ".join(self.notes)}
+        return "Bearing capacity", {
+            "q_u (kPa)": self.pressure,
+            "terms (kPa)": terms,
+            "factors": self.factors,
+            "notes": " ".join(self.notes),
+        }
 
 
-def bearing_capacity(theory: str, **footing: Any) -> Numbers:
-    """Gross ultimate pressure (kPa). The arguments are those of `bearing_terms`. Sliding is not checked."""
-    return bearing_terms(theory, **footing).pressure
+def bearing_capacity(
+    theory: str,
+    *,
+    width: Numbers,
+    depth: Numbers,
+    cohesion: Numbers,
+    friction_angle: Numbers,
+    unit_weight: Numbers,
+    length: Numbers = None,
+    shape: str | None = None,
+    water_depth: Numbers = np.inf,
+    eccentricity: Numbers = 0.0,
+    length_eccentricity: Numbers = 0.0,
+    horizontal_load: Numbers = None,
+    vertical_load: Numbers = None,
+    depth_factors: bool | None = None,
+) -> Numbers:
+    """Calculate the gross ultimate bearing pressure of a shallow footing.
+
+    It is q_u = c Nc sc dc + q Nq sq dq + ½ γ B′ Nγ sγ dγ, on the effective area. `bearing_terms` gives the terms and
+    the factors too. Sliding is not checked. Arrays broadcast together.
+
+    Parameters
+    ----------
+    theory : str
+        "terzaghi", "meyerhof", "hansen", "vesic", or "eurocode7" for Annex D of EN 1997-1:2004.
+    width : float or array
+        B (m), usually 0.005 to 120. For a circle it is the diameter.
+    depth : float or array
+        D, from the ground surface to the base (m), usually 0 to 40.
+    cohesion : float or array
+        c′, or the undrained strength where φ = 0 (kPa). Usually 0 to 30,000, and at least 1 where φ = 0.
+    friction_angle : float or array
+        φ (degrees), from 0 to 55. Give 0 for undrained clay.
+    unit_weight : float or array
+        Total unit weight γ (kN/m³), usually 5 to 35.
+    length : float or array, optional
+        L (m), usually up to 1000. It makes the footing a rectangle.
+    shape : str, optional
+        "strip", "square" or "circle", for a footing without a `length`. The default is a strip.
+    water_depth : float or array, default inf
+        From the ground surface to the water table (m), usually 0 to 200. The default is dry ground. Stresses under
+        water are effective. "eurocode7" with φ = 0 works in total stress, so there the water changes nothing.
+    eccentricity, length_eccentricity : float or array, default 0
+        The load's distance from the centre (m), along the width and along the length. Usually up to a third of
+        that side.
+    horizontal_load : float or array, optional
+        H (kN, or kN/m for a strip), for "eurocode7" only. It acts along the shorter effective side.
+    vertical_load : float or array, optional
+        The V that acts with H (kN, or kN/m for a strip), net of any uplift by water. Only drained soil needs it.
+    depth_factors : bool, optional
+        False leaves the depth factors out. By default they are used where the theory has them: "terzaghi" and
+        "eurocode7" have none. Meyerhof's hold D/B at 2.5.
+
+    Returns
+    -------
+    float or ndarray
+        The gross ultimate pressure (kPa).
+
+    Raises
+    ------
+    InputError
+        If an input is impossible, the load lies outside the base, or the base cannot carry the horizontal load.
+
+    Examples
+    --------
+    >>> soil = {"cohesion": 10, "friction_angle": 30, "unit_weight": 18}
+    >>> round(gr.bearing_capacity("vesic", width=2, length=3, depth=1.5, **soil))
+    1684
+    """
+    terms = bearing_terms(
+        theory,
+        width=width,
+        depth=depth,
+        cohesion=cohesion,
+        friction_angle=friction_angle,
+        unit_weight=unit_weight,
+        length=length,
+        shape=shape,
+        water_depth=water_depth,
+        eccentricity=eccentricity,
+        length_eccentricity=length_eccentricity,
+        horizontal_load=horizontal_load,
+        vertical_load=vertical_load,
+        depth_factors=depth_factors,
+    )
+    return terms.pressure
 
 
+@pairs_by_label
 def bearing_terms(
     theory: str,
     *,
@@ -72,188 +186,261 @@ def bearing_terms(
     water_depth: Numbers = np.inf,
     eccentricity: Numbers = 0.0,
     length_eccentricity: Numbers = 0.0,
-    horizontal_load: Numbers = 0.0,
+    horizontal_load: Numbers = None,
     vertical_load: Numbers = None,
-    depth_factors: bool = True,
+    depth_factors: bool | None = None,
 ) -> BearingTerms:
-    """q_u = c Nc sc dc + q Nq sq dq + ½ γ B Nγ sγ dγ by "terzaghi", "meyerhof", "hansen", "vesic" or "eurocode7".
+    """Calculate the bearing capacity of a shallow footing, with its three terms and their factors.
 
-    B `width` (usually 0.005 to 120 m), L `length` (to 1000 m), D `depth` (0 to 40 m), c `cohesion` (0 to 30,000 kPa,
-    and at least 1 if φ = 0), φ `friction_angle` (0 to 55 degrees), γ `unit_weight` (total, 5 to 35 kN/m³).
-    With a length the footing is a rectangle; without, `shape` is "strip" (default), "square" or "circle".
-    `water_depth` (0 to 200 m, or inf) is below the ground surface and makes the analysis one of effective stress.
-    Eccentricities (m, up to a third of the side) act along the width and the length.
-    `depth_factors=False` leaves the depth factors out. Meyerhof's hold D/B at 2.5.
+    It is q_u = c Nc sc dc + q Nq sq dq + ½ γ B′ Nγ sγ dγ, on the effective area. "eurocode7" also has inclination
+    factors. Sliding is not checked. Arrays broadcast together.
 
-    "eurocode7" is Annex D of EN 1997-1:2004. It has no depth factors, and where φ = 0 it is undrained, in total
-    stress. It alone takes a `horizontal_load`, which acts along the shorter effective side and, if drained, needs the
-    `vertical_load` (both kN, or kN/m for a strip). Sliding is not checked.
+    Parameters
+    ----------
+    theory : str
+        "terzaghi", "meyerhof", "hansen", "vesic", or "eurocode7" for Annex D of EN 1997-1:2004.
+    width : float or array
+        B (m), usually 0.005 to 120. For a circle it is the diameter.
+    depth : float or array
+        D, from the ground surface to the base (m), usually 0 to 40.
+    cohesion : float or array
+        c′, or the undrained strength where φ = 0 (kPa). Usually 0 to 30,000, and at least 1 where φ = 0.
+    friction_angle : float or array
+        φ (degrees), from 0 to 55. Give 0 for undrained clay.
+    unit_weight : float or array
+        Total unit weight γ (kN/m³), usually 5 to 35.
+    length : float or array, optional
+        L (m), usually up to 1000. It makes the footing a rectangle.
+    shape : str, optional
+        "strip", "square" or "circle", for a footing without a `length`. The default is a strip.
+    water_depth : float or array, default inf
+        From the ground surface to the water table (m), usually 0 to 200. The default is dry ground. Stresses under
+        water are effective. "eurocode7" with φ = 0 works in total stress, so there the water changes nothing.
+    eccentricity, length_eccentricity : float or array, default 0
+        The load's distance from the centre (m), along the width and along the length. Usually up to a third of
+        that side.
+    horizontal_load : float or array, optional
+        H (kN, or kN/m for a strip), for "eurocode7" only. It acts along the shorter effective side.
+    vertical_load : float or array, optional
+        The V that acts with H (kN, or kN/m for a strip), net of any uplift by water. Only drained soil needs it.
+    depth_factors : bool, optional
+        False leaves the depth factors out. By default they are used where the theory has them: "terzaghi" and
+        "eurocode7" have none. Meyerhof's hold D/B at 2.5.
+
+    Returns
+    -------
+    BearingTerms
+        With `pressure` (kPa), `resistance` (kN, or kN/m for a strip), the terms, `factors` and `effective_area`.
+
+    Raises
+    ------
+    InputError
+        If an input is impossible, the load lies outside the base, or the base cannot carry the horizontal load.
+
+    Examples
+    --------
+    >>> sand = {"cohesion": 0, "friction_angle": 30, "unit_weight": 18}
+    >>> terms = gr.bearing_terms("eurocode7", width=2, shape="square", depth=1, eccentricity=0.25, **sand)
+    >>> round(terms.factors["Nq"], 1), terms.effective_area, round(terms.resistance)
+    (18.4, 3.0, 1997)
     """
     checks.one_of("theory", theory, (*THEORIES, "eurocode7"))
-    checks.one_of("depth_factors", depth_factors, (True, False))
+    with_depth_factors = _uses_depth_factors(theory, depth_factors)
     shape = _checked_shape(shape, length)
     width, length, depth = ground.checked_footing(width, length, depth)
     cohesion, phi, unit_weight = _checked_soil(cohesion, friction_angle, unit_weight)
     water_depth = ground.checked_water_depth(water_depth)
     across = abs(checks.finite("eccentricity", eccentricity))
     along = abs(checks.finite("length_eccentricity", length_eccentricity))
-    horizontal = checked_horizontal_load(theory, "horizontal_load", horizontal_load)
-    vertical = 0.0 if vertical_load is None else checks.non_negative("vertical_load", vertical_load)
-    if vertical_load is None and np.any(horizontal) and np.any(phi):
-        raise InputError("A horizontal_load on drained soil needs the vertical_load (kN) that acts with it.")
+    horizontal, vertical = _checked_loads(theory, horizontal_load, vertical_load, phi)
     soil = (cohesion, phi, unit_weight, water_depth)
     checks.common_shape("a footing", width, length, depth, *soil, across, along, horizontal, vertical)
+
+    # The effective footing, which has the load at its centre
+    if shape == "square":
+        length = width
     if shape == "circle":
-        short_side, effective_width, aspect, area = _effective_circle(width, np.hypot(across, along))
+        plan = _effective_circle(width, np.hypot(across, along))
     else:
-        length = width if shape == "square" else length
-        short_side, effective_width, aspect, area = _effective_rectangle(width, length, across, along)
+        plan = _effective_rectangle(width, length, across, along)
+    short_side, effective_width, aspect, area = plan
 
     # Water lightens the soil above the base, and the wedge beneath it down to one width.
-    wet_wedge = np.clip(1 - (water_depth - depth) / effective_width, 0, 1)
-    heavy = (wet_wedge == 0) | (unit_weight > WATER_UNIT_WEIGHT)
-    checks.require("unit_weight", unit_weight, heavy, "the total unit weight, above 9.81 kN/m³ under water")
-    pore_pressure = WATER_UNIT_WEIGHT * np.maximum(depth - water_depth, 0)
+    wet_share = np.clip(1 - (water_depth - depth) / effective_width, 0, 1)
+    ground.require_total_unit_weight(unit_weight, dry=wet_share == 0)
+    wedge_weight = unit_weight - WATER_UNIT_WEIGHT * wet_share
+    pore_pressure = ground.pore_pressure(depth, water_depth)
     if theory == "eurocode7":
-        pore_pressure = np.where(phi == 0, 0, pore_pressure)
-    wedge_weight = unit_weight - WATER_UNIT_WEIGHT * wet_wedge
+        pore_pressure = np.where(phi == 0, 0, pore_pressure)  # undrained, in total stress
+    surcharge = unit_weight * depth - pore_pressure
 
-    n = _capacity_factors(theory, phi)
-    s = _shape_factors(theory, shape, phi, n, aspect)
-    d = _depth_factors(theory, phi, depth / short_side) if depth_factors else (1.0, 1.0, 1.0)
-    loads = (cohesion, unit_weight * depth - pore_pressure, wedge_weight * effective_width / 2)
-    terms = [checks.plain(loads[i] * n[i] * s[i] * d[i]) for i in range(3)]
-    factors = _named("N", n) | _named("s", s) | _named("d", d)
-    result = BearingTerms(terms[0], terms[1], terms[2], factors, checks.plain(area), checks.plain(aspect))
-    if theory == "eurocode7":
-        result = inclined(result, cohesion, phi, horizontal, vertical)
-        checks.require("horizontal_load", horizontal, (horizontal == 0) | (result.pressure > 0), CARRIED)
-        slides = horizontal > (vertical * np.tan(phi) + area * cohesion) * (1 + 1e-9)
-        caution_where(slides, "horizontal_load", horizontal, f"is over V tan φ + A′ c. {SLIDING_NOTE}")
-    return result
+    # The three terms under a vertical load
+    n = bearing_factors.capacity_factors(theory, phi)
+    s = bearing_factors.shape_factors(theory, shape, phi, n, aspect)
+    d: Triple = (1.0, 1.0, 1.0)
+    if with_depth_factors:
+        d = bearing_factors.depth_factors(theory, phi, depth / short_side)
+    terms = BearingTerms(
+        cohesion_term=checks.plain(cohesion * n[0] * s[0] * d[0]),
+        surcharge_term=checks.plain(surcharge * n[1] * s[1] * d[1]),
+        weight_term=checks.plain(wedge_weight * effective_width / 2 * n[2] * s[2] * d[2]),
+        factors=_named("N", n) | _named("s", s) | _named("d", d),
+        effective_area=checks.plain(area),
+        effective_aspect=checks.plain(aspect),
+    )
+    if theory != "eurocode7":
+        return terms
 
-
-def checked_horizontal_load(theory: str, name: str, load: Numbers) -> Numbers:
-    """The size of a horizontal load, if the theory can take one."""
-    load = abs(checks.finite(name, 0.0 if load is None else load))
-    if theory != "eurocode7" and np.any(load):
-        raise InputError(f"{theory!r} is for vertical loads here and takes no {name}; use the theory 'eurocode7'.")
-    return load
+    terms = inclined(terms, cohesion, phi, horizontal, vertical)
+    checks.require("horizontal_load", horizontal, (horizontal == 0) | (terms.pressure > 0), CARRIED)
+    warn_of_sliding(terms, cohesion, phi, horizontal, vertical)
+    warn_of_uplift("vertical_load", depth, water_depth, where=(phi > 0) & (horizontal > 0))
+    return terms
 
 
 def inclined(
     terms: BearingTerms, cohesion: Numbers, phi: Numbers, horizontal: Numbers, vertical: Numbers
 ) -> BearingTerms:
-    """`terms` with Annex D's inclination factors, for φ in radians. They are 0 where the base cannot carry the load."""
-    tiny = 1e-100  # keeps 0/0 out where there is neither load nor strength
-    tan, adhesion = np.maximum(np.tan(phi), tiny), terms.effective_area * cohesion
-    share = horizontal / np.maximum(vertical * tan + adhesion, tiny)  # H / (A′ cu) if undrained
-    carried = np.where(phi == 0, share <= 1 + 1e-9, share * tan < 1)
-    share = np.where(carried, share, 0)
-
-    # Written with log1p and expm1, so that ic stays exact as φ goes to 0.
-    m = (2 + terms.effective_aspect) / (1 + terms.effective_aspect)
-    log_x = np.log1p(-share * tan)
-    i_q, i_gamma = np.exp(m * log_x), np.exp((m + 1) * log_x)
-    drained_i_c = i_q + np.expm1(m * log_x) / (terms.factors["Nc"] * tan)
-    i_c = np.where(phi == 0, (1 + np.sqrt(np.maximum(1 - share, 0))) / 2, drained_i_c)
-
-    carried = carried & (terms.cohesion_term * i_c + terms.surcharge_term * i_q + terms.weight_term * i_gamma >= 0)
-    i = _named("i", (np.where(carried, i_c, 0), np.where(carried, i_q, 0), np.where(carried, i_gamma, 0)))
+    """Apply Annex D's inclination factors, for φ in radians. They are 0 where the base cannot carry the load."""
+    (i_c, i_q, i_gamma), formulas_hold = bearing_factors.inclination_factors(
+        phi,
+        terms.factors["Nc"],
+        terms.effective_aspect,
+        horizontal=horizontal,
+        vertical=vertical,
+        adhesion=terms.effective_area * cohesion,
+    )
+    pressure = terms.cohesion_term * i_c + terms.surcharge_term * i_q + terms.weight_term * i_gamma
+    carried = formulas_hold & (pressure >= 0)  # ic turns negative under a steeply inclined load
+    factors = _named("i", (np.where(carried, i_c, 0), np.where(carried, i_q, 0), np.where(carried, i_gamma, 0)))
     return replace(
         terms,
-        cohesion_term=terms.cohesion_term * i["ic"],
-        surcharge_term=terms.surcharge_term * i["iq"],
-        weight_term=terms.weight_term * i["igamma"],
-        factors=terms.factors | i,
+        cohesion_term=terms.cohesion_term * factors["ic"],
+        surcharge_term=terms.surcharge_term * factors["iq"],
+        weight_term=terms.weight_term * factors["igamma"],
+        factors=terms.factors | factors,
         notes=(SLIDING_NOTE,) if np.any(horizontal) else (),
     )
 
 
+def checked_horizontal_load(theory: str, name: str, load: Numbers) -> Numbers:
+    """Return the size of a horizontal load, if the theory can take one."""
+    if load is None:
+        return 0.0
+    load = abs(checks.finite(name, load))
+    if theory != "eurocode7" and np.any(load):
+        raise InputError(f"{theory!r} is for vertical loads here and takes no {name}; use the theory 'eurocode7'.")
+    return load
+
+
+def warn_of_sliding(
+    terms: BearingTerms, cohesion: Numbers, phi: Numbers, horizontal: Numbers, vertical: Numbers
+) -> None:
+    """Warn where the horizontal load is more than the soil's full strength on the base, for φ in radians."""
+    base_strength = vertical * np.tan(phi) + terms.effective_area * cohesion
+    slides = horizontal > base_strength * (1 + ROUNDING)
+    caution_where(slides, "horizontal_load", horizontal, f"is over V tan φ + A′ c. {SLIDING_NOTE}")
+
+
+def warn_of_uplift(load_name: str, depth: Numbers, water_depth: Numbers, *, where: Numbers) -> None:
+    """Warn, `where` the vertical load steadies a drained footing, if water lifts the base."""
+    reason = (
+        f"is above the base of a drained footing that takes a horizontal load or a moment, so {load_name} must be net "
+        "of uplift: less the water pressure on the base times its area. It was used as given."
+    )
+    caution_where(where & (water_depth < depth), "water_depth", water_depth, reason)
+
+
 def _named(prefix: str, factors: Triple) -> dict[str, Numbers]:
+    """Give three factors their names, such as Nc, Nq and Ngamma."""
     return {prefix + term: checks.plain(value) for term, value in zip(("c", "q", "gamma"), factors, strict=True)}
 
 
+def _uses_depth_factors(theory: str, asked: bool | None) -> bool:
+    available = theory not in WITHOUT_DEPTH_FACTORS
+    if asked is None:
+        return available
+    checks.one_of("depth_factors", asked, (True, False))
+    if asked and not available:
+        checks.caution(f"depth_factors=True has no effect, because {theory!r} has no depth factors. Leave it out.")
+    return asked and available
+
+
 def _checked_shape(shape: str | None, length: Numbers) -> str:
-    shape = shape or ("strip" if length is None else "rectangle")
+    if not shape:
+        shape = "strip" if length is None else "rectangle"
     checks.one_of("shape", shape, ("strip", "square", "circle", "rectangle"))
-    if (shape == "rectangle") == (length is None):
+    needs_length = shape == "rectangle"
+    has_length = length is not None
+    if needs_length != has_length:
         raise InputError(f"A rectangle needs a length and no other shape takes one; got {shape!r} and length={length}.")
     return shape
 
 
 def _checked_soil(cohesion: Numbers, friction_angle: Numbers, unit_weight: Numbers) -> Triple:
+    """Return the cohesion, φ in radians and the unit weight."""
     cohesion = checks.non_negative("cohesion", cohesion)
-    unit_weight = checks.between("unit_weight", checks.positive("unit_weight", unit_weight), 0, 50, "kN/m³")
+    unit_weight = checks.positive("unit_weight", unit_weight)
+    checks.between("unit_weight", unit_weight, 0, 50, "kN/m³")
     phi = np.radians(ground.angle_in_degrees("friction_angle", friction_angle, MAX_FRICTION_ANGLE))
-    ground.usual_stress("cohesion", cohesion, 0 if np.any(phi) else 1, 30_000)
-    return cohesion, phi, ground.usual_unit_weight(unit_weight)
+
+    least_cohesion = 0 if np.any(phi) else 1  # kPa; without friction, the cohesion is all the strength there is
+    ground.usual_stress("cohesion", cohesion, least_cohesion, 30_000)
+    ground.usual_unit_weight(unit_weight)
+    return cohesion, phi, unit_weight
+
+
+def _checked_loads(
+    theory: str, horizontal_load: Numbers, vertical_load: Numbers, phi: Numbers
+) -> tuple[Numbers, Numbers]:
+    """Return H and V, each 0 if it was not given."""
+    horizontal = checked_horizontal_load(theory, "horizontal_load", horizontal_load)
+    if vertical_load is None:
+        if np.any(horizontal) and np.any(phi):
+            raise InputError("A horizontal_load on drained soil needs the vertical_load (kN) that acts with it.")
+        return horizontal, 0.0
+
+    vertical = checks.non_negative("vertical_load", vertical_load)
+    if horizontal_load is None or theory != "eurocode7":
+        checks.caution(
+            "vertical_load has no effect here: it only sets how far a horizontal_load inclines the resultant, in the "
+            "theory 'eurocode7'. To compare a load with the capacity, use check_design."
+        )
+    return horizontal, vertical
 
 
 def _effective_rectangle(width: Numbers, length: Numbers, across: Numbers, along: Numbers) -> Plan:
-    """Meyerhof's rule: the largest rectangle with the load at its centre."""
-    sides = [("eccentricity", across, "width", width), ("length_eccentricity", along, "length", length)]
-    for name, offset, side, size in sides:
-        checks.require(name, offset, offset < size / 2, f"inside the footing (less than half its {side})")
-        caution_where(offset > size / 3 * (1 + 1e-9), name, offset, f"is over a third of the {side}. {PRECAUTIONS}")
-    effective = width - 2 * across, length - 2 * along
-    short, long = np.minimum(*effective), np.maximum(*effective)
-    return np.minimum(width, length), short, short / long, short * np.where(np.isinf(long), 1, long)
+    """Apply Meyerhof's rule: take the largest rectangle that has the load at its centre."""
+    _check_eccentricity("eccentricity", across, "width", width)
+    _check_eccentricity("length_eccentricity", along, "length", length)
+    on_a_strip = np.isinf(length) & (along > 0)
+    caution_where(on_a_strip, "length_eccentricity", along, "has no effect on a strip. Give a length or a shape.")
+
+    effective_width = width - 2 * across
+    effective_length = length - 2 * along
+    short = np.minimum(effective_width, effective_length)
+    long = np.maximum(effective_width, effective_length)
+    area = short * np.where(np.isinf(long), 1, long)  # a strip's is per metre
+    return np.minimum(width, length), short, short / long, area
+
+
+def _check_eccentricity(name: str, eccentricity: Numbers, side_name: str, side: Numbers) -> None:
+    checks.require(name, eccentricity, eccentricity < side / 2, f"inside the footing (less than half its {side_name})")
+    large = eccentricity > SHARE_OF_SIDE * side * (1 + ROUNDING)
+    caution_where(large, name, eccentricity, f"is over a third of the {side_name}. {PRECAUTIONS}")
 
 
 def _effective_circle(diameter: Numbers, eccentricity: Numbers) -> Plan:
-    """API RP 2GEO: the lens about the load, as a rectangle of the same area and proportions."""
-    offset = 2 * eccentricity / diameter
+    """Follow API RP 2GEO: take the lens about the load, as a rectangle of the same area and proportions."""
+    offset = 2 * eccentricity / diameter  # in radii
     checks.require("eccentricity", eccentricity, offset < 1, "inside the footing (less than half its width)")
-    caution_where(offset > 0.6 + 1e-9, "eccentricity", eccentricity, f"is over 0.6 of the radius. {PRECAUTIONS}")
+    large = offset > SHARE_OF_RADIUS + ROUNDING
+    caution_where(large, "eccentricity", eccentricity, f"is over 0.6 of the radius. {PRECAUTIONS}")
+
     area = diameter**2 / 2 * (np.arccos(offset) - offset * np.sqrt(1 - offset**2))
     aspect = np.sqrt((1 - offset) / (1 + offset))
     # Under a central load the theories take B as the diameter, and the API's rectangle is 0.886 of that.
     # The difference fades out by e = diameter / 100, so that capacity has no jump.
     central = np.maximum(1 - 100 * eccentricity / diameter, 0)
-    return diameter, np.sqrt(area * aspect * (4 / np.pi) ** central), aspect, area
-
-
-def _capacity_factors(theory: str, phi: Numbers) -> Triple:
-    """Nc, Nq and Nγ. Nc = (Nq - 1)/tan φ is rearranged so that it stays exact as φ goes to 0."""
-    tan, sin, cos = np.tan(phi), np.sin(phi), np.cos(phi)
-    if theory == "terzaghi":
-        spiral = 1.5 * np.pi - phi
-        n_c = (spiral * special.exprel(spiral * tan) + cos) / (1 - sin)
-    else:
-        n_c = (np.pi * special.exprel(np.pi * tan) * (1 + sin) + 2 * cos) / (1 - sin)
-    n_q = 1 + n_c * tan
-    if theory == "vesic":
-        return n_c, n_q, 2 * (n_q + 1) * tan
-    if theory == "eurocode7":
-        return n_c, n_q, 2 * (n_q - 1) * tan
-    return n_c, n_q, (n_q - 1) * (1.5 * tan if theory == "hansen" else np.tan(1.4 * phi))
-
-
-def _shape_factors(theory: str, shape: str, phi: Numbers, n: Triple, aspect: Numbers) -> Triple:
-    if theory == "terzaghi":
-        return 1 + 0.3 * aspect, 1.0, 1 - (0.4 if shape == "circle" else 0.2) * aspect
-    if theory == "meyerhof":
-        return _meyerhof_factors(phi, np.tan(np.pi / 4 + phi / 2) ** 2 * aspect)
-    if theory == "eurocode7":  # the drained sc is (sq Nq - 1) / (Nq - 1), without its 0/0
-        s_c = 1 + aspect * np.where(phi == 0, 0.2, np.cos(phi) * n[1] / n[0])
-        return s_c, 1 + aspect * np.sin(phi), 1 - 0.3 * aspect
-    s_q = 1 + aspect * (np.sin(phi) if theory == "hansen" else np.tan(phi))
-    return 1 + n[1] / n[0] * aspect, s_q, 1 - 0.4 * aspect
-
-
-def _depth_factors(theory: str, phi: Numbers, embedment: Numbers) -> Triple:
-    if theory in ("terzaghi", "eurocode7"):
-        return 1.0, 1.0, 1.0
-    if theory == "meyerhof":
-        held = f"is held at {MAX_MEYERHOF_EMBEDMENT:g} in Meyerhof's depth factors, which are for shallow footings."
-        caution_where(embedment > MAX_MEYERHOF_EMBEDMENT + 1e-9, "D/B", embedment, held)
-        return _meyerhof_factors(phi, np.tan(np.pi / 4 + phi / 2) * np.minimum(embedment, MAX_MEYERHOF_EMBEDMENT))
-    k: Numbers = np.where(embedment <= 1, embedment, np.arctan(embedment))
-    return 1 + 0.4 * k, 1 + 2 * np.tan(phi) * (1 - np.sin(phi)) ** 2 * k, 1.0
-
-
-def _meyerhof_factors(phi: Numbers, size: Numbers) -> Triple:
-    """His shape factors, where `size` is Kp B/L, or his depth factors, where it is √Kp D/B."""
-    fade = np.minimum(phi / np.radians(10), 1)  # they are given for φ = 0 and for φ >= 10°
-    return 1 + 0.2 * size, 1 + 0.1 * fade * size, 1 + 0.1 * fade * size
+    effective_width = np.sqrt(area * aspect * (4 / np.pi) ** central)
+    return diameter, effective_width, aspect, area

@@ -1,0 +1,61 @@
+"""Pair pandas Series by their row labels when some of them are held in layers.
+
+A layer keeps plain arrays, so it also remembers the Series that they came from. `georel.pairing` does the pairing.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from georel import checks
+from georel.pairing import aligned
+
+
+def is_series(value: Any) -> bool:
+    """Tell whether a value has row labels, without importing pandas."""
+    return hasattr(value, "reindex")
+
+
+def without_labels(value: Any) -> Any:
+    """Turn a Series into an array, and return anything else as it is."""
+    return value.to_numpy() if is_series(value) else value
+
+
+def align_fields(record: Any) -> dict[str, Any]:
+    """Put the Series among a frozen dataclass's fields in the order of the first, and return them by name."""
+    series = {name: value for name, value in vars(record).items() if is_series(value)}
+    series = dict(zip(series, aligned(**series), strict=True))
+    for name, value in series.items():
+        object.__setattr__(record, name, value)
+    return series
+
+
+def align_layer(layer: Any) -> None:
+    """Align the Series among a new layer's fields, and remember them for `aligned_with_layers`."""
+    if series := align_fields(layer):
+        object.__setattr__(layer, "_series", series)
+
+
+def series_in(layers: Sequence[Any]) -> dict[str, Any]:
+    """Return the Series that the layers were made from, under names such as ``layers[0].modulus``."""
+    found = {}
+    for number, layer in enumerate(layers):
+        for name, value in getattr(layer, "_series", {}).items():
+            found[f"layers[{number}].{name}"] = value
+    return found
+
+
+def aligned_with_layers(layers: Sequence[Any], **inputs: Any) -> tuple[Any, ...]:
+    """Return the layers and then each input, with every Series among them in the order of the first."""
+    given = series_in(layers) | inputs
+    ordered = dict(zip(given, aligned(**given), strict=True))
+
+    new_layers = []
+    for number, layer in enumerate(layers):
+        series = getattr(layer, "_series", {})
+        in_order = {name: ordered[f"layers[{number}].{name}"] for name in series}
+        if any(in_order[name] is not series[name] for name in series):
+            with checks.generated_values():  # the layer gave its warnings when it was made
+                layer = replace(layer, **in_order)
+        new_layers.append(layer)
+    return new_layers, *(ordered[name] for name in inputs)
