@@ -38,25 +38,26 @@ GROSS, RING, LOG = np.pi * 0.25**2, np.pi * (0.25**2 - 0.23**2), np.log10(0.5 / 
     ("layer", "options", "factored_area"),
     [
         (SAND, {}, (1 - 0.5 * LOG) * GROSS),
-        (SAND, {"toe": "unplugged"}, RING),
+        (SAND, {"toe": "unplugged", "wall_thickness": 0.02}, RING),
         (SAND, {"toe": "h", "base_area": 0.02, "perimeter": 2}, 0.02),
         (SAND, {"diameter": 2}, 0.3 * np.pi),
         (CLAY, {}, 0.8 * GROSS),
-        (SAND, {"toe": "open"}, RING),
-        (CLAY, {"toe": "open", "drained": True}, 1.6 * RING),
+        (SAND, {"toe": "open", "wall_thickness": 0.02}, RING),
+        (CLAY, {"toe": "open", "wall_thickness": 0.02, "drained": True}, 1.6 * RING),
         (CLAY, {"shape": "square"}, 0.8 * 0.25),
         (SAND, {"shape": "square"}, (1 - 0.5 * np.log10(1 / np.sqrt(np.pi) / 0.036)) * 0.25),
     ],
 )
 def test_base_follows_table_1(layer, options, factored_area):
-    capacity = gr.icp_capacity(CPT, [layer], **{"length": 20, "diameter": 0.5, "wall_thickness": 0.02} | options)
+    capacity = gr.icp_capacity(CPT, [layer], **{"length": 20, "diameter": 0.5} | options)
     assert capacity.base == pytest.approx(8100 * factored_area)
 
 
 @pytest.mark.parametrize(("layer", "zeta"), [(SAND, 0.5 - 0.25 * LOG), (CLAY, 0.65)])
 def test_a_stated_plug_follows_table_1_and_warns_where_the_criteria_deny_it(layer, zeta):
+    pipe = {"length": 20, "diameter": 0.5, "wall_thickness": 0.02, "toe": "plugged"}
     with pytest.warns(gr.GeorelWarning, match="too wide to plug"):
-        pile = gr.icp_capacity(CPT, [layer], length=20, diameter=0.5, wall_thickness=0.02, toe="plugged", drained=True)
+        pile = gr.icp_capacity(CPT, [layer], **pipe, drained=layer is CLAY)
     assert pile.base == pytest.approx(8100 * zeta * GROSS) and "too wide to plug" in pile.notes[-1]
 
 
@@ -64,6 +65,7 @@ def uniform(cone):
     return gr.Cpt(DEPTH, 0 * DEPTH + cone)
 
 
+@pytest.mark.filterwarnings("ignore:relative_density has no effect")  # on the pipes that are stated to be unplugged
 @pytest.mark.parametrize(
     ("layer", "cone", "widest"),
     [

@@ -292,9 +292,10 @@ def bearing_terms(
         return terms
 
     terms = inclined(terms, cohesion, phi, horizontal, vertical)
-    checks.require("horizontal_load", horizontal, (horizontal == 0) | (terms.pressure > 0), CARRIED)
-    warn_of_sliding(terms, cohesion, phi, horizontal, vertical)
-    warn_of_uplift("vertical_load", depth, water_depth, where=(phi > 0) & (horizontal > 0))
+    if np.any(horizontal):
+        checks.require("horizontal_load", horizontal, (horizontal == 0) | (terms.pressure > 0), CARRIED)
+        warn_of_sliding(terms, cohesion, phi, horizontal, vertical)
+        warn_of_uplift("vertical_load", depth, water_depth, where=(phi > 0) & (horizontal > 0))
     return terms
 
 

@@ -13,6 +13,7 @@ from georel import checks
 from georel.checks import Array
 from georel.foundations.cone_profile import ATMOSPHERE, ConeProfile, Span, running_median
 from georel.foundations.ground import WATER_UNIT_WEIGHT
+from georel.pairing import pairs_by_label
 
 ZONE_WIDTHS = 2.0  # a square footing stresses the ground to this many widths below its base
 SHORTEST_SAMPLED_ZONE = 2.0  # m; samples are seldom closer than 1.5 m, so a small footing's zone could miss them all
@@ -61,12 +62,15 @@ def stressed_zone(base: float, width: float) -> Span:
     return base, base + ZONE_WIDTHS * checks.positive("width", width)
 
 
+@pairs_by_label
 def cone_strength(depth: Array, cone: Array, *, drained: bool, unit_weight: float, water_depth: float) -> Array:
     """Estimate a strength from the cone resistance (kPa) at each depth (m).
 
     If `drained`, it is sand's friction angle (degrees) by Kulhawy and Mayne (1990). Otherwise it is clay's undrained
     strength (kPa), with a cone factor of 15. `unit_weight` is total (kN/m³), and `water_depth` is in m.
     """
+    depth = np.asarray(depth)
+    cone = np.asarray(cone)
     total_stress = unit_weight * depth
     if not drained:
         return np.asarray(np.maximum(cone - total_stress, 0) / CONE_FACTOR)
@@ -177,6 +181,7 @@ def _where_sampled(profile: ConeProfile, values: Array, sample_depths: Array | N
     return float(np.median(np.interp(reached, profile.depth, values)))
 
 
+@pairs_by_label
 def sample_conflicts(strengths: Array, depths: Array, used: Array, *, base: float, width: float) -> list[Conflict]:
     """Find whether the samples that a square footing was designed from stand for the ground under it.
 
@@ -200,6 +205,9 @@ def sample_conflicts(strengths: Array, depths: Array, used: Array, *, base: floa
         "weaker samples in the zone" (than the used ones outside it) and "weaker samples left out".
     """
     checks.lengths(len(strengths), depths=depths, used=used)
+    strengths = np.asarray(strengths)
+    depths = np.asarray(depths)
+    used = np.asarray(used)
     top, bottom = stressed_zone(base, width)
     bottom = max(bottom, top + SHORTEST_SAMPLED_ZONE)
     located = used & np.isfinite(depths)

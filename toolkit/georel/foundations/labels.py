@@ -37,25 +37,30 @@ def align_layer(layer: Any) -> None:
 
 
 def series_in(layers: Sequence[Any]) -> dict[str, Any]:
-    """Return the Series that the layers were made from, under names such as ``layers[0].modulus``."""
+    """Return the first Series of each layer that has any, under a name such as ``layers[0].modulus``."""
     found = {}
     for number, layer in enumerate(layers):
-        for name, value in getattr(layer, "_series", {}).items():
-            found[f"layers[{number}].{name}"] = value
+        if series := getattr(layer, "_series", {}):
+            first = next(iter(series))
+            found[f"layers[{number}].{first}"] = series[first]
     return found
 
 
 def aligned_with_layers(layers: Sequence[Any], **inputs: Any) -> tuple[Any, ...]:
     """Return the layers and then each input, with every Series among them in the order of the first."""
-    given = series_in(layers) | inputs
-    ordered = dict(zip(given, aligned(**given), strict=True))
+    of_layers = series_in(layers)
+    ordered = aligned(**of_layers, **inputs)
 
-    new_layers = []
-    for number, layer in enumerate(layers):
-        series = getattr(layer, "_series", {})
-        in_order = {name: ordered[f"layers[{number}].{name}"] for name in series}
-        if any(in_order[name] is not series[name] for name in series):
-            with checks.generated_values():  # the layer gave its warnings when it was made
-                layer = replace(layer, **in_order)
-        new_layers.append(layer)
-    return new_layers, *(ordered[name] for name in inputs)
+    new_layers = list(layers)
+    labelled = [number for number, layer in enumerate(layers) if hasattr(layer, "_series")]
+    for number, before, after in zip(labelled, of_layers.values(), ordered, strict=False):
+        if after is not before:
+            new_layers[number] = _reordered(layers[number], before.index.get_indexer(after.index))
+    return new_layers, *ordered[len(of_layers) :]
+
+
+def _reordered(layer: Any, rows: Any) -> Any:
+    """Copy a layer, with the rows of all its Series in a new order."""
+    series = {name: values.iloc[rows] for name, values in layer._series.items()}
+    with checks.generated_values():  # the layer gave its warnings when it was made
+        return replace(layer, **series)

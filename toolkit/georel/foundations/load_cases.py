@@ -130,9 +130,10 @@ def terms_under(case: LoadCase, theory: str, footing: Footing, under_vertical_lo
     if np.any(case.moment):
         eccentricity = eccentricity_under(case, footing)
         outside = (case.moment > 0) & (offset_to_edge(footing, eccentricity) >= EDGE)
-        eccentricity = np.where(outside, 0, eccentricity)  # any value that the formulas accept
+        shifted = dict(footing)
+        shifted["eccentricity"] = np.where(outside, 0, eccentricity)  # 0 stands in, so that the formulas run
         with checks.generated_values():
-            terms = bearing_terms(theory, **footing | {"eccentricity": eccentricity})
+            terms = bearing_terms(theory, **shifted)
         terms = replace(terms, effective_area=checks.plain(np.where(outside, 0, terms.effective_area)))
 
     if np.any(case.horizontal):

@@ -9,13 +9,33 @@ from georel import checks
 from georel.checks import Numbers
 from georel.errors import InputError
 from georel.foundations.ground import IN_PERCENT, usual_movement
+from georel.foundations.labels import is_series, without_labels
+from georel.pairing import aligned, pairs_by_label
 
 
 @dataclass(frozen=True)
 class SpringCurve:
-    """Straight lines from the origin through the points, then flat (or rising for ever if not `bounded`).
+    """A t-z or Q-z curve: straight lines from the origin through some points, and flat after the last.
 
-    Movements are in m, or in pile diameters if `per_diameter`.
+    Make one with `tabulated_curve`, which checks the points, or with `api_clay`, `api_sand`, `api_toe` or
+    `linear_curve`. Call it with a movement and the pile's diameter (m) for the share that is mobilised.
+
+    Attributes
+    ----------
+    movements : tuple of float
+        The movement at each point (m, or pile diameters).
+    ratios : tuple of float
+        The share of the resistance that is mobilised at each point.
+    per_diameter : bool
+        Whether the movements are in pile diameters.
+    bounded : bool
+        If False, a curve of one point goes on rising for ever.
+
+    Examples
+    --------
+    >>> curve = gr.api_clay()
+    >>> round(float(curve(0.0031, 1.0)), 2), curve.softening
+    (0.5, (0.01, 0.02))
     """
 
     movements: tuple[float, ...]
@@ -23,42 +43,103 @@ class SpringCurve:
     per_diameter: bool = False
     bounded: bool = True
 
+    def __post_init__(self) -> None:
+        if not self.bounded and len(self.movements) > 1:
+            checks.caution("bounded=False has no effect on a curve of several points, which is flat after the last.")
+
     def __call__(self, movement: Numbers, diameter: Numbers) -> Numbers:
+        """Return the share of the resistance that a movement (m) mobilises on a pile of this diameter (m)."""
+        if is_series(movement):
+            movement, diameter = aligned(movement=movement, diameter=diameter)
+            diameter = without_labels(diameter)
+
         if len(self.movements) > 1:
-            scaled = movement / diameter if self.per_diameter else movement
-            return np.interp(scaled, (0, *self.movements), (0, *self.ratios))
-        ratio = movement * (self.ratios[0] / (self.movements[0] * self.unit(diameter)))
-        return np.minimum(ratio, self.ratios[0]) if self.bounded else ratio
+            if self.per_diameter:
+                movement = movement / diameter
+            return np.interp(movement, (0, *self.movements), (0, *self.ratios))
+
+        slope = self.ratios[0] / (self.movements[0] * self.unit(diameter))
+        if self.bounded:
+            return np.minimum(movement * slope, self.ratios[0])
+        return movement * slope
 
     def unit(self, diameter: Numbers) -> Numbers:
-        """The length (m) of one unit of `movements`."""
+        """Give the length of one unit of `movements`.
+
+        Parameters
+        ----------
+        diameter : float or array
+            The pile's diameter (m).
+
+        Returns
+        -------
+        float or ndarray
+            The diameter for a curve that is `per_diameter`, and otherwise 1 (m).
+
+        Examples
+        --------
+        >>> gr.api_toe().unit(0.6), gr.api_sand().unit(0.6)
+        (0.6, 1.0)
+        """
         return diameter if self.per_diameter else 1.0
 
     @property
     def steepest(self) -> float:
-        return float(np.max(np.abs(np.diff((0, *self.ratios)) / np.diff((0, *self.movements)))))
+        """The largest slope, rising or falling, in shares for each unit of `movements`."""
+        slopes = np.diff((0, *self.ratios)) / np.diff((0, *self.movements))
+        return float(np.max(np.abs(slopes)))
 
     @property
     def softening(self) -> tuple[float, float] | None:
-        """The movements between which the curve falls, if it does."""
+        """The movements between which the curve falls, or None if it never does."""
         falling = np.flatnonzero(np.diff(self.ratios) < 0)
-        return (self.movements[falling[0]], self.movements[falling[-1] + 1]) if falling.size else None
+        if not falling.size:
+            return None
+        return self.movements[falling[0]], self.movements[falling[-1] + 1]
 
 
+@pairs_by_label
 def tabulated_curve(movements: Sequence[float], ratios: Sequence[float], *, per_diameter: bool = False) -> SpringCurve:
-    """A curve through points of movement and mobilised share. The origin is implied.
+    """Make a t-z or Q-z curve through your own points. The origin is implied.
 
-    Movements usually reach at most 1 (m, or diameters), and the largest share is 0.1 to 3.
+    Parameters
+    ----------
+    movements : list of float
+        The movement at each point, increasing (m, or pile diameters). The last is usually at most 1.
+    ratios : list of float
+        The share of the resistance that is mobilised at each point. The largest is usually 1, and within 0.1 to 3.
+    per_diameter : bool, default False
+        Whether the movements are in pile diameters.
+
+    Returns
+    -------
+    SpringCurve
+        For a `ShaftLayer`, or for the toe of an `AxialPile`.
+
+    Raises
+    ------
+    InputError
+        If the lists differ in length, the movements do not increase, or a ratio is negative.
+
+    Examples
+    --------
+    >>> curve = gr.tabulated_curve([0.002, 0.006], [0.6, 1.0])
+    >>> round(float(curve(0.004, 0.5)), 2)
+    0.8
     """
-    z, t = checks.sample("movements", movements, 1), checks.non_negative("ratios", checks.sample("ratios", ratios, 1))
+    z = checks.sample("movements", movements, 1)
+    t = checks.non_negative("ratios", checks.sample("ratios", ratios, 1))
     if len(z) != len(t):
         raise InputError(f"movements has {len(z)} values but ratios has {len(t)}.")
-    if len(z) > 1 and z[0] == t[0] == 0:
-        z, t = z[1:], t[1:]
+    starts_at_origin = len(z) > 1 and z[0] == 0 and t[0] == 0
+    if starts_at_origin:
+        z = z[1:]
+        t = t[1:]
+
     checks.require("movements", z, np.diff(z, prepend=0) > 0, "positive and increasing")
     checks.positive("The first ratio after the origin", t[0])
-    slip = "It is a share of the resistance, usually 1."
-    checks.plausible("The largest of the ratios", t.max(), 0.1, 3, below=slip, above=IN_PERCENT)
+    too_low = "It is a share of the resistance, usually 1."
+    checks.plausible("The largest of the ratios", t.max(), 0.1, 3, below=too_low, above=IN_PERCENT)
     if per_diameter:
         checks.plausible("The last of the movements", z[-1], 0, 1, "diameters", above=IN_PERCENT)
     else:
@@ -67,21 +148,80 @@ def tabulated_curve(movements: Sequence[float], ratios: Sequence[float], *, per_
 
 
 def api_clay(residual: float = 0.9) -> SpringCurve:
-    """API RP 2A t-z curve for clay: the peak at z = 0.01 D, falling to `residual` (0.7 to 0.9 there) at 0.02 D."""
-    ratios = (0.30, 0.50, 0.75, 0.90, 1.00, checks.between("residual", residual, 0, 1))
-    return tabulated_curve((0.0016, 0.0031, 0.0057, 0.008, 0.01, 0.02), ratios, per_diameter=True)
+    """Make the t-z curve of API RP 2A for clay, which peaks at 0.01 diameters and softens until 0.02.
+
+    Parameters
+    ----------
+    residual : float, default 0.9
+        The share of the peak friction that is left, from 0 to 1. The API gives 0.7 to 0.9.
+
+    Returns
+    -------
+    SpringCurve
+        For a `ShaftLayer`.
+
+    Examples
+    --------
+    >>> gr.api_clay(0.7).ratios
+    (0.3, 0.5, 0.75, 0.9, 1.0, 0.7)
+    """
+    residual = checks.between("residual", residual, 0, 1)
+    movements = (0.0016, 0.0031, 0.0057, 0.008, 0.01, 0.02)
+    ratios = (0.30, 0.50, 0.75, 0.90, 1.00, residual)
+    return tabulated_curve(movements, ratios, per_diameter=True)
 
 
 def api_sand() -> SpringCurve:
-    """API RP 2A t-z curve for sand: linear to the full friction at 2.54 mm."""
+    """Make the t-z curve of API RP 2A for sand, which is linear up to the full friction at 2.54 mm.
+
+    Returns
+    -------
+    SpringCurve
+        For a `ShaftLayer`.
+
+    Examples
+    --------
+    >>> gr.api_sand().movements
+    (0.00254,)
+    """
     return tabulated_curve((0.00254,), (1.0,))
 
 
 def api_toe() -> SpringCurve:
-    """API RP 2A Q-z curve: the full toe resistance at z = 0.1 D."""
-    return tabulated_curve((0.002, 0.013, 0.042, 0.073, 0.10), (0.25, 0.50, 0.75, 0.90, 1.00), per_diameter=True)
+    """Make the Q-z curve of API RP 2A, which reaches the full toe resistance at 0.1 diameters.
+
+    Returns
+    -------
+    SpringCurve
+        For the toe of an `AxialPile`.
+
+    Examples
+    --------
+    >>> gr.api_toe().ratios
+    (0.25, 0.5, 0.75, 0.9, 1.0)
+    """
+    movements = (0.002, 0.013, 0.042, 0.073, 0.10)
+    ratios = (0.25, 0.50, 0.75, 0.90, 1.00)
+    return tabulated_curve(movements, ratios, per_diameter=True)
 
 
 def linear_curve(movement: float) -> SpringCurve:
-    """A spring that never yields, with a stiffness of the stated resistance per `movement` (up to 1 m)."""
-    return SpringCurve((usual_movement("movement", checks.positive("movement", movement)),), (1.0,), bounded=False)
+    """Make a spring that never yields.
+
+    Parameters
+    ----------
+    movement : float
+        The movement (m) at which the spring carries the stated friction or toe resistance. Usually up to 1.
+
+    Returns
+    -------
+    SpringCurve
+        For a `ShaftLayer`, or for the toe of an `AxialPile`.
+
+    Examples
+    --------
+    >>> round(gr.linear_curve(0.005)(0.02, 0.5), 1)
+    4.0
+    """
+    movement = usual_movement("movement", checks.positive("movement", movement))
+    return SpringCurve((movement,), (1.0,), bounded=False)
