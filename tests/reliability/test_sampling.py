@@ -88,3 +88,14 @@ def test_workers_do_not_change_the_result(executor):
 def test_a_lambda_cannot_go_to_a_process_pool():
     with ProcessPoolExecutor(1) as pool, pytest.raises(gr.InputError, match="defined with def"):
         gr.monte_carlo(standard(1, lambda x: x[0]), executor=pool)
+
+
+def test_an_argument_that_has_no_effect_gets_a_warning():
+    problem = gr.Problem(lambda x, limit: limit - x, {"x": gr.Normal(0, std=1), "limit": 3})
+    assert gr.form(problem, start={"x": 2, "limit": 3}).beta == pytest.approx(3)
+    with pytest.warns(gr.GeorelWarning, match="limit = 4 in start is not used"):
+        gr.form(problem, start={"x": 2, "limit": 4})
+    with pytest.warns(gr.GeorelWarning, match="y = 1 in each of centres is not used"):
+        gr.importance_sampling(problem, centres=[{"x": 3, "y": 1}], seed=1)
+    with pytest.warns(gr.GeorelWarning, match="step = 0.1 is not used"):
+        gr.importance_sampling(problem, centres=[{"x": 3}], step=0.1, seed=1)

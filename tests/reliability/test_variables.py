@@ -1,3 +1,4 @@
+import inspect
 import subprocess
 import sys
 
@@ -80,3 +81,38 @@ def test_import_is_light():
     heavy = ["matplotlib", "ipywidgets", "pandas", "statsmodels", "scipy.stats"]
     code = f"import sys, georel; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("family", [gr.Normal, gr.Lognormal, gr.Gumbel, gr.Uniform, gr.Gamma, gr.Weibull, gr.Logistic])
+def test_a_scatter_without_its_name_is_told_the_two_names(family):
+    for args, keywords in [((100, 1), {}), ((100,), {"sigma": 1}), ((), {"mu": 100, "std": 1}), ((100,), {})]:
+        with pytest.raises(gr.InputError, match="cov=.*std="):
+            family(*args, **keywords)
+    assert list(inspect.signature(family).parameters) == ["mean", "cov", "std"]
+
+
+def test_the_advice_quotes_the_call_and_names_the_other_ways_to_give_a_variable():
+    with pytest.raises(gr.InputError, match=r"Got Uniform\(2, 5\).*Uniform.between"):
+        gr.Uniform(2, 5)
+    with pytest.raises(gr.InputError, match=r"Got Lognormal\(mu=4, sigma=0.3\).*from_log"):
+        gr.Lognormal(mu=4, sigma=0.3)
+    with pytest.raises(gr.InputError, match="cov=.*std="):
+        gr.random_variable("normal", 100, 0.2)
+
+
+def test_a_subclass_that_overrides_the_public_methods_works_in_a_problem():
+    class Exponential(gr.RandomVariable):
+        mean = std = 1.0
+
+        def cdf(self, x):
+            return stats.expon.cdf(x)
+
+        def sf(self, x):
+            return stats.expon.sf(x)
+
+        def from_normal(self, u):
+            return stats.expon.isf(stats.norm.sf(u))
+
+    variable = Exponential()
+    assert variable.truncated(2).mean == pytest.approx(3)  # it has no memory
+    assert gr.form(gr.Problem(lambda x: 5 - x, {"x": variable}), start={"x": 2}).pf == pytest.approx(np.exp(-5))

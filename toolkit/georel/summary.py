@@ -10,6 +10,9 @@ import numpy as np
 
 # Keeps Jupyter from typesetting a user's dollar signs as mathematics.
 NO_MATHS = "tex2jax_ignore mathjax_ignore"
+LARGEST_WRITTEN_OUT = 1e9  # a larger number is easier to read with an exponent
+SMALLEST_WITH_COMMA = 10_000  # so that a year, or a number of four digits, has none
+LONGEST_ARRAY = 12  # values; the middle of a longer array is left out
 PLAIN_SIGNS = {
     "≥": ">=",
     "≤": "<=",
@@ -31,19 +34,29 @@ def readable(value: Any, digits: int = 4) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, int | np.integer):
-        return f"{value:,}" if abs(int(value)) >= 10_000 else str(value)
+        return _readable_integer(int(value))
     if isinstance(value, float | np.floating):
-        rounded = float(f"{value:.{digits}g}") + 0.0  # adding zero turns -0.0 into 0.0
-        if 10**digits <= abs(rounded) < 1e9:  # 12,300 reads better than 1.23e+04
-            return readable(int(rounded))
-        return f"{rounded:.{digits}g}"
+        return _readable_float(float(value), digits)
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {readable(item, digits)}" for key, item in value.items())
     if isinstance(value, tuple):
         return " to ".join(readable(item, digits) for item in value)
     if isinstance(value, np.ndarray):
-        return np.array2string(value, threshold=12, formatter={"all": lambda item: readable(item, digits)})
+        return np.array2string(value, threshold=LONGEST_ARRAY, formatter={"all": lambda item: readable(item, digits)})
     return str(value)
+
+
+def _readable_integer(value: int) -> str:
+    if abs(value) < SMALLEST_WITH_COMMA:
+        return str(value)
+    return f"{value:,}"
+
+
+def _readable_float(value: float, digits: int) -> str:
+    rounded = float(f"{value:.{digits}g}") + 0.0  # adding zero turns -0.0 into 0.0
+    if 10**digits <= abs(rounded) < LARGEST_WRITTEN_OUT:  # 12,300 reads better than 1.23e+04
+        return _readable_integer(int(rounded))
+    return f"{rounded:.{digits}g}"
 
 
 def printable(text: str) -> str:
@@ -57,22 +70,25 @@ def _encodable(character: str, encoding: str) -> str:
         character.encode(encoding)
         return character
     except UnicodeEncodeError:
-        name = unicodedata.name(character, "").replace("LAMDA", "LAMBDA")
+        name = unicodedata.name(character, "").replace("LAMDA", "LAMBDA")  # Unicode spells it without the b
     if name.startswith("GREEK SMALL LETTER "):
         return name.split()[-1].lower()
     if name.startswith("GREEK CAPITAL LETTER "):
         return name.split()[-1].title()
-    return PLAIN_SIGNS.get(character) or character.encode("ascii", "backslashreplace").decode()
+    if character in PLAIN_SIGNS:
+        return PLAIN_SIGNS[character]
+    return character.encode("ascii", "backslashreplace").decode()
 
 
 class Summarised:
-    """A result that prints its `summary()`."""
+    """The base of the result classes. It shows a result's `summary()` as text, or in Jupyter as a table."""
 
     def summary(self) -> tuple[str, dict[str, Any]]:
         """Return the title and the rows that are shown when this result is printed."""
         raise NotImplementedError
 
     def _rows(self) -> tuple[str, dict[str, str]]:
+        """Return the title, and the rows as text without the empty ones."""
         title, rows = self.summary()
         texts = {label: readable(value) for label, value in rows.items()}
         return title, {label: text for label, text in texts.items() if text}

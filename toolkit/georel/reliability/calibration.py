@@ -1,4 +1,8 @@
-"""The resistance factor that reaches a target β, and the β that a given factor reaches."""
+"""The resistance factor that reaches a target β, and the β that a given factor reaches.
+
+A design with a safety factor FS fails when R/Q <= 1/FS, where R and Q are the biases of the total resistance and
+load. So each method only has to link β with a critical value of that ratio.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -10,18 +14,48 @@ from scipy import special
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
-from georel.reliability.design_equation import DesignEquation, Load, Resistance
-from georel.reliability.inverse_form import MAX_BETA, beta_at_ratio, critical_ratio
-from georel.reliability.probability import Z_95
+from georel.reliability.design_equation import SMALLEST_LOAD, DesignEquation, Load, Resistance, in_one_order
+from georel.reliability.inverse_form import beta_at_ratio, critical_ratio
+from georel.reliability.probability import MAX_BETA, SMALLEST_USUAL_BETA, Z_95
 from georel.summary import Summarised
 
 METHODS = {"form": "FORM", "fosm": "FOSM", "monte_carlo": "simulation"}
-MIN_FAILURES = 20
+MIN_FAILURES = 20  # with fewer, a simulated pf has a COV above 22 %
+AT_THE_LIMIT = 1e-4  # a β this close to ±MAX_BETA means that the search ran to the end of its range
+
+# Simulation works in blocks, to limit the memory that a large table takes.
+VALUES_PER_BLOCK = 500_000
+SMALLEST_BLOCK = 256
+SORTING_SLACK = 3  # the lowest ratios are picked out only when this many times too many are held, since that is slow
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Calibration(Summarised):
-    """`safety_factor` is nominal resistance over nominal load. Simulation adds a 95 % `interval` on φ."""
+    """A resistance factor that reaches a target reliability index.
+
+    `calibrate` returns one. Its numbers are arrays if any of the inputs were.
+
+    Attributes
+    ----------
+    phi : float or ndarray
+        The resistance factor φ, usually 0.2 to 1.
+    safety_factor : float or ndarray
+        The nominal resistance over the nominal load, of a design made with this φ.
+    target_beta : float or ndarray
+        The reliability index that was asked for.
+    method : str
+        "form", "fosm" or "monte_carlo".
+    interval : tuple or None
+        The 95 % interval of φ, for "monte_carlo" only. It covers the sampling error, and not the uncertainty of the
+        biases' statistics; `calibrate_tests` gives that.
+
+    Examples
+    --------
+    >>> pile = {"pile": gr.Resistance(gr.Lognormal(1.1, cov=0.3))}
+    >>> result = gr.calibrate(pile, gr.dead_and_live(), 3.0)
+    >>> round(result.phi, 2), round(result.safety_factor, 1)
+    (0.54, 2.5)
+    """
 
     phi: Numbers
     safety_factor: Numbers
@@ -30,8 +64,14 @@ class Calibration(Summarised):
     interval: tuple[Numbers, Numbers] | None = None
 
     def summary(self) -> tuple[str, dict[str, Any]]:
-        rows = {"target β": self.target_beta, "φ": self.phi, "95 % interval": self.interval}
-        return f"Calibration by {METHODS[self.method]}", {**rows, "safety factor": self.safety_factor}
+        """Return the title and the rows that are shown when this result is printed."""
+        rows = {
+            "target β": self.target_beta,
+            "φ": self.phi,
+            "95 % interval": self.interval,
+            "safety factor": self.safety_factor,
+        }
+        return f"Calibration by {METHODS[self.method]}", rows
 
 
 def calibrate(
@@ -43,33 +83,79 @@ def calibrate(
     samples: int = 1_000_000,
     seed: int | None = None,
 ) -> Calibration:
-    """φ such that a design with φ ΣR = ΣγQ has the target β. Every number may be an array.
+    """Calibrate the resistance factor φ of load and resistance factor design (LRFD) to a target β.
 
-    Biases are independent. "fosm" is the closed-form lognormal formula and uses only means and COVs.
-    `samples` and `seed` are for "monte_carlo". `target_beta` is usually 0.5 to 8.
+    A design that just meets φ ΣR = ΣγQ, in nominal values, then has the target reliability index. The biases are taken
+    as independent. Every number may be an array, which gives a table of φ in one call. Inputs that come from pandas
+    Series are paired by their labels, and the table is in the order of the first.
+
+    Parameters
+    ----------
+    resistances : dict of str to Resistance
+        The parts of the resistance. One φ applies to their sum.
+    loads : dict of str to Load
+        The loads with their factors, such as `dead_and_live` gives.
+    target_beta : float or array_like
+        The target reliability index, from 0 to 8, and usually 2 to 4.
+    method : {"form", "fosm", "monte_carlo"}, default "form"
+        FORM, the first-order second-moment formula, or simulation. "fosm" is the lognormal formula of the bridge
+        codes: it uses only the means and COVs, whatever the distributions are, and its φ is usually low.
+    samples : int, default 1_000_000
+        The number of samples, enough for 20 failures. Only "monte_carlo" uses it.
+    seed : int, optional
+        Makes "monte_carlo" repeatable. The other methods draw no samples.
+
+    Returns
+    -------
+    Calibration
+        With `phi` and `safety_factor`, and for simulation the 95 % `interval` of φ.
+
+    Raises
+    ------
+    InputError
+        If no φ reaches the target, as when a normal resistance is too often negative; or if `samples` is too small.
+    ConvergenceError
+        If FORM does not converge.
+
+    Examples
+    --------
+    >>> pile = {"pile": gr.Resistance(gr.Lognormal(1.1, cov=0.3))}
+    >>> gr.calibrate(pile, gr.dead_and_live(), target_beta=[2.33, 3.0]).phi.round(2)
+    array([0.66, 0.54])
     """
     checks.one_of("method", method, METHODS)
-    beta = checks.finite("target_beta", target_beta)
-    checks.require("target_beta", beta, (beta >= 0) & (beta <= MAX_BETA), "a reachable value, from 0 to 8")
-    if np.any(beta):
-        checks.plausible("target_beta", np.max(beta), 0.5, MAX_BETA, below="Is it a probability? See beta_from_pf.")
+    resistances, loads, target_beta = in_one_order(resistances, loads, "target_beta", target_beta)
+    beta = _checked_target(target_beta)
     equation = DesignEquation(resistances, loads, beta)
-    bounds = []
+
+    interval = None
     if method == "form":
-        ratio = critical_ratio(equation, beta)[0]
+        ratio, _ = critical_ratio(equation, beta)
     elif method == "fosm":
         median, log_std = _lognormal_ratio(equation)
         ratio = median * np.exp(-beta * log_std)
     else:
-        ratio, *bounds = _ratio_quantiles(equation, beta, checks.count("samples", samples), seed)
+        ratio, low, high = _ratio_quantiles(equation, beta, checks.count("samples", samples), seed)
+        interval = (checks.plain(equation.load_factor * low), checks.plain(equation.load_factor * high))
+
     ratio = np.broadcast_to(ratio, equation.shape)
     if np.any(ratio <= 0):
+        unreachable = np.broadcast_to(beta, ratio.shape)[ratio <= 0]
         raise InputError(
-            f"target_beta = {np.broadcast_to(beta, ratio.shape)[ratio <= 0][0]:g} cannot be reached by any φ: the "
-            "resistance is negative more often than that allows. Lower the target or the COV, or use a lognormal."
+            f"target_beta = {unreachable[0]:g} cannot be reached by any φ: the resistance is negative more often "
+            "than that allows. Lower the target or the COV, or use a lognormal."
         )
-    phi, *interval = (checks.plain(equation.load_factor * value) for value in (ratio, *bounds))
-    return Calibration(phi, checks.plain(1 / ratio), beta, method, (interval[0], interval[1]) if bounds else None)
+    phi = checks.plain(equation.load_factor * ratio)
+    return Calibration(phi, checks.plain(1 / ratio), beta, method, interval)
+
+
+def _checked_target(target_beta: Numbers) -> Numbers:
+    beta = checks.finite("target_beta", target_beta)
+    checks.require("target_beta", beta, (beta >= 0) & (beta <= MAX_BETA), f"a reachable value, from 0 to {MAX_BETA:g}")
+    if np.any(beta):  # zero is no probability of failure that anyone would aim at
+        hint = "Is it a probability? See beta_from_pf."
+        checks.plausible("target_beta", np.max(beta), SMALLEST_USUAL_BETA, MAX_BETA, below=hint)
+    return beta
 
 
 def achieved_beta(
@@ -81,66 +167,123 @@ def achieved_beta(
     samples: int = 1_000_000,
     seed: int | None = None,
 ) -> Numbers:
-    """The β of a design made with this φ: the reverse of `calibrate`.
+    """Return the reliability index of a design made with a given resistance factor: the reverse of `calibrate`.
 
-    φ is usually under 2, or under twice the mean bias of the resistance if that is more.
+    Every number may be an array, and inputs that come from pandas Series are paired by their labels.
+
+    Parameters
+    ----------
+    resistances : dict of str to Resistance
+        The parts of the resistance.
+    loads : dict of str to Load
+        The loads with their factors, such as `dead_and_live` gives.
+    phi : float or array_like
+        The resistance factor, usually 0.2 to 1. One above 2, and above twice the mean bias, gets a warning.
+    method : {"form", "fosm", "monte_carlo"}, default "form"
+        FORM, the lognormal formula of the bridge codes, or simulation, as in `calibrate`.
+    samples : int, default 1_000_000
+        The number of samples, enough for 20 failures. Only "monte_carlo" uses it.
+    seed : int, optional
+        Makes "monte_carlo" repeatable. The other methods draw no samples.
+
+    Returns
+    -------
+    float or ndarray
+        The reliability index β of a design that just meets φ ΣR = ΣγQ.
+
+    Raises
+    ------
+    InputError
+        If FORM's β is beyond ±8, or `samples` is too small for this φ.
+    ConvergenceError
+        If FORM does not converge.
+
+    Examples
+    --------
+    >>> pile = {"pile": gr.Resistance(gr.Lognormal(1.1, cov=0.3))}
+    >>> round(gr.achieved_beta(pile, gr.dead_and_live(), phi=0.54), 1)
+    3.0
     """
     checks.one_of("method", method, METHODS)
+    resistances, loads, phi = in_one_order(resistances, loads, "phi", phi)
     phi = checks.positive("phi", phi)
     equation = DesignEquation(resistances, loads, phi)
-    largest_bias = max(1.0, *(np.max(term.mean) for term in equation.resistances))  # a cautious method earns more
+
+    # A method that underpredicts the resistance earns a larger φ.
+    largest_bias = max(1.0, *(np.max(term.mean) for term in equation.resistances))
     checks.plausible("phi", phi, 0, 2 * largest_bias, above="Is it a safety factor, or in percent?")
+
     ratio = phi / equation.load_factor
     if method == "form":
         beta = beta_at_ratio(equation, ratio)
-        checks.require("phi", phi, np.abs(beta) < MAX_BETA - 1e-4, "such that β lies between -8 and 8")
+        in_range = np.abs(beta) < MAX_BETA - AT_THE_LIMIT
+        checks.require("phi", phi, in_range, f"such that β lies between -{MAX_BETA:g} and {MAX_BETA:g}")
     elif method == "fosm":
         median, log_std = _lognormal_ratio(equation)
         beta = np.log(median / ratio) / log_std
     else:
-        samples = checks.count("samples", samples)
-        failures = sum(np.sum(block <= ratio, axis=0) for block in _sampled_ratios(equation, samples, seed))
-        enough = np.minimum(failures, samples - failures) >= MIN_FAILURES
-        checks.require("samples", samples, enough, f"enough for {MIN_FAILURES} failures and survivals at this φ")
-        beta = -special.ndtri(failures / samples)
+        beta = _simulated_beta(equation, ratio, checks.count("samples", samples), seed)
     return checks.plain(np.broadcast_to(beta, equation.shape).copy())
 
 
 def _lognormal_ratio(equation: DesignEquation) -> tuple[Numbers, Numbers]:
-    """The median and log-std of R/Q. As in the design codes, the loads' squared COVs are simply added."""
+    """Return the median of R/Q and the std of its logarithm, if R and Q are both lognormal."""
     for term in equation.terms:
         checks.require("With method='fosm', a bias's std", term.std, np.isfinite(term.std), "finite (use 'form')")
-    resistance = sum(term.share * term.mean for term in equation.resistances)
-    load = sum(term.share * term.mean for term in equation.loads)
-    resistance_part = 1 + sum((term.share * term.std) ** 2 for term in equation.resistances) / resistance**2
+    mean_resistance = sum(term.share * term.mean for term in equation.resistances)
+    mean_load = sum(term.share * term.mean for term in equation.loads)
+
+    # Each part is 1 + COV². As in the design codes, the loads' squared COVs are added whatever their shares.
+    resistance_variance = sum((term.share * term.std) ** 2 for term in equation.resistances)
+    resistance_part = 1 + resistance_variance / mean_resistance**2
     load_part = 1 + sum((term.std / term.mean) ** 2 * (term.share > 0) for term in equation.loads)
-    return resistance / load * np.sqrt(load_part / resistance_part), np.sqrt(np.log(resistance_part * load_part))
+
+    median = mean_resistance / mean_load * np.sqrt(load_part / resistance_part)
+    log_std = np.sqrt(np.log(resistance_part * load_part))
+    return median, log_std
 
 
 def _sampled_ratios(equation: DesignEquation, samples: int, seed: int | None) -> Iterator[Array]:
-    """Blocks of R/Q. Every cell sees the same random numbers, so a table comes out smooth."""
+    """Yield blocks of samples of R/Q. Every cell of a table sees the same random numbers, so it comes out smooth."""
     rng = checks.random_generator(seed)
-    block = max(256, 500_000 // int(np.prod(equation.shape)))
+    cells = int(np.prod(equation.shape))
+    block = max(SMALLEST_BLOCK, VALUES_PER_BLOCK // cells)
+    table_axes = [1] * len(equation.shape)
     for start in range(0, samples, block):
-        u = rng.standard_normal((min(block, samples - start), len(equation.terms))).T
-        resistance, load = equation.totals(u.reshape(*u.shape, *[1] * len(equation.shape)))
-        yield np.broadcast_to(resistance / np.maximum(load, 1e-12), (u.shape[1], *equation.shape))
+        size = min(block, samples - start)
+        u = rng.standard_normal((size, len(equation.terms))).T
+        resistance, load = equation.totals(u.reshape(*u.shape, *table_axes))
+        ratios = resistance / np.maximum(load, SMALLEST_LOAD)
+        yield np.broadcast_to(ratios, (size, *equation.shape))
+
+
+def _simulated_beta(equation: DesignEquation, ratio: Numbers, samples: int, seed: int | None) -> Numbers:
+    failures = sum(np.sum(block <= ratio, axis=0) for block in _sampled_ratios(equation, samples, seed))
+    enough = np.minimum(failures, samples - failures) >= MIN_FAILURES
+    checks.require("samples", samples, enough, f"enough for {MIN_FAILURES} failures and survivals at this φ")
+    return -special.ndtri(failures / samples)
 
 
 def _ratio_quantiles(equation: DesignEquation, beta: Numbers, samples: int, seed: int | None) -> Array:
-    """The value of R/Q undercut with probability Φ(-β), then the ends of its 95 % interval."""
+    """Return the quantile of R/Q at a probability of Φ(-β), then the two ends of its 95 % interval."""
     failures = np.broadcast_to(samples * special.ndtr(-beta), equation.shape)
     if failures.min() < MIN_FAILURES:
+        needed = np.ceil(MIN_FAILURES * samples / failures.min())
         raise InputError(
             f"target_beta = {np.max(beta):g} cannot be reached with samples = {samples:,}: simulation needs at "
-            f"least {np.ceil(MIN_FAILURES * samples / failures.min()):,.0f}. Raise samples or use method='form'."
+            f"least {needed:,.0f}. Raise samples or use method='form'."
         )
+
+    # The number of samples below the true quantile is binomial, which gives the ranks of the interval's ends.
     margin = Z_95 * np.sqrt(failures * (1 - failures / samples))
-    ranks = np.rint([failures, failures - margin, failures + margin + 1]).astype(int) - 1
-    keep = ranks.max() + 1
+    ranks = np.rint([failures, failures - margin, failures + margin + 1]).astype(int)
+    keep = ranks.max()
+
+    # Only the lowest ratios matter, so the rest are dropped along the way.
     lowest: list[Array] = []
     for block in _sampled_ratios(equation, samples, seed):
         lowest.append(block)
-        if sum(map(len, lowest)) > 3 * keep:
+        if sum(map(len, lowest)) > SORTING_SLACK * keep:
             lowest = [np.partition(np.concatenate(lowest), keep, axis=0)[:keep]]
-    return np.take_along_axis(np.sort(np.concatenate(lowest), axis=0), ranks, axis=0)
+    in_order = np.sort(np.concatenate(lowest), axis=0)
+    return np.take_along_axis(in_order, ranks - 1, axis=0)

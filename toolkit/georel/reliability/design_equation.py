@@ -1,22 +1,48 @@
 """The design equation φ ΣR = ΣγQ, in terms of biases (real value over nominal value)."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
+from georel.pairing import aligned
 from georel.reliability.distributions import Lognormal
+from georel.reliability.engine.row_labels import is_series, reordered
 from georel.reliability.variables import RandomVariable
 
+# A value outside these ranges gets a warning. They are wide, to catch only a percentage or a mix of units.
+USUAL_BIASES = (0.05, 20)
+USUAL_FACTORS = (0.2, 5)
 NOT_A_BIAS = "A bias is the real value over the nominal one, in the same unit and not in percent."
+
+SMALLEST_LOAD = 1e-12  # a total load at or below zero is replaced by this, so that R/Q is huge and keeps the sign of R
 
 
 @dataclass(frozen=True)
 class Resistance:
-    """A resistance's bias (its mean usually 0.05 to 20), and its nominal size relative to the other resistances."""
+    """One part of the resistance in a calibration, such as a pile's shaft or its toe.
+
+    Parameters
+    ----------
+    bias : RandomVariable or float
+        The real resistance over the nominal (predicted) one. Its mean is usually 0.5 to 2, and one outside 0.05 to 20
+        gets a warning.
+    share : float or array_like, default 1.0
+        Its nominal size relative to the other resistances, 0 or more. Only the ratios of the shares matter.
+
+    Examples
+    --------
+    A pile whose shaft gives 70 % of the nominal resistance:
+
+    >>> shaft = gr.Resistance(gr.Lognormal(1.1, cov=0.3), share=0.7)
+    >>> toe = gr.Resistance(gr.Lognormal(0.9, cov=0.4), share=0.3)
+    >>> round(gr.calibrate({"shaft": shaft, "toe": toe}, gr.dead_and_live(), 3.0).phi, 2)
+    0.59
+    """
 
     bias: RandomVariable | float
     _: KW_ONLY
@@ -25,7 +51,28 @@ class Resistance:
 
 @dataclass(frozen=True)
 class Load:
-    """A load's bias (its mean usually 0.05 to 20), load factor (0.2 to 5), and nominal size relative to the others."""
+    """One load in a calibration, such as the dead load or the live load.
+
+    Parameters
+    ----------
+    bias : RandomVariable or float
+        The real load over the nominal one. Its mean is usually near 1, and one outside 0.05 to 20 gets a warning.
+    factor : float or array_like, default 1.0
+        The load factor γ, usually 1 to 2. One outside 0.2 to 5 gets a warning.
+    share : float or array_like, default 1.0
+        Its nominal size relative to the other loads, 0 or more. Only the ratios of the shares matter.
+
+    Examples
+    --------
+    A dead load that is twice the wind load:
+
+    >>> loads = {
+    ...     "dead": gr.Load(gr.Normal(1.0, cov=0.1), factor=1.35, share=2),
+    ...     "wind": gr.Load(gr.Gumbel(0.8, cov=0.3), factor=1.5),
+    ... }
+    >>> round(gr.calibrate({"pile": gr.Resistance(gr.Lognormal(1.1, cov=0.3))}, loads, 3.0).phi, 2)
+    0.63
+    """
 
     bias: RandomVariable | float
     _: KW_ONLY
@@ -40,28 +87,113 @@ def dead_and_live(
     biases: Sequence[Numbers] = (1.05, 1.15),
     covs: Sequence[Numbers] = (0.10, 0.20),
 ) -> dict[str, Load]:
-    """The usual loads of a calibration, "dead" and "live", with lognormal biases. Every number may be an array.
+    """Return the usual loads of a calibration: a dead and a live load, with lognormal biases.
 
-    `dead_to_live` is the ratio of the nominal loads, 0 or more. The others are pairs, dead first: the load
-    factors (usually 0.2 to 5), the mean biases (0.05 to 20) and their COVs (as fractions; 0 for a known load).
+    Every number may be an array. In each pair the dead load comes first, unless the pair is a pandas Series with the
+    labels "dead" and "live".
+
+    Parameters
+    ----------
+    dead_to_live : float or array_like, default 3.0
+        The nominal dead load over the nominal live load, 0 or more, and usually 1 to 5.
+    factors : pair of float, default (1.25, 1.75)
+        The load factors, usually 1 to 2.
+    biases : pair of float, default (1.05, 1.15)
+        The mean biases, real load over nominal load, usually near 1.
+    covs : pair of float, default (0.10, 0.20)
+        The COVs of the biases, as fractions, usually 0.05 to 0.4. Zero stands for a load that is known exactly.
+
+    Returns
+    -------
+    dict of str to Load
+        The loads "dead" and "live", as `calibrate` and `achieved_beta` take them.
+
+    Raises
+    ------
+    InputError
+        If a pair does not have two values, or a value is negative.
+
+    Examples
+    --------
+    >>> gr.dead_and_live(2, factors=(1.35, 1.5))["dead"]
+    Load(bias=Lognormal(1.05, std=0.105), factor=1.35, share=2.0)
     """
-    share = checks.non_negative("dead_to_live", dead_to_live)
-    for name, pair in {"factors": factors, "biases": biases, "covs": covs}.items():
+    share = _with_labels(checks.non_negative, "dead_to_live", dead_to_live)
+    factors, biases, covs = _dead_first(factors=factors, biases=biases, covs=covs)
+    dead_bias, live_bias = (_load_bias(mean, cov) for mean, cov in zip(biases, covs, strict=True))
+    dead_factor, live_factor = (_with_labels(checks.positive, "factors", factor) for factor in factors)
+    return {"dead": Load(dead_bias, factor=dead_factor, share=share), "live": Load(live_bias, factor=live_factor)}
+
+
+def _dead_first(**pairs: Any) -> tuple[Any, ...]:
+    """Check that each input is a pair, and put any with labels in one order."""
+    for name, pair in pairs.items():
         if not isinstance(pair, Collection) or isinstance(pair, str | Mapping) or len(pair) != 2:
             raise InputError(f"{name} must be two values, for dead and for live load, got {pair!r:.80}.")
-    dead, live = (_load_bias(mean, cov) for mean, cov in zip(biases, covs, strict=True))
-    dead_factor, live_factor = (checks.positive("factors", factor) for factor in factors)
-    return {"dead": Load(dead, factor=dead_factor, share=share), "live": Load(live, factor=live_factor)}
+    for name, pair in pairs.items():
+        if is_series(pair) and [str(label).lower() for label in pair.index] == ["live", "dead"]:
+            pairs[name] = pair.iloc[::-1]
+    return aligned(**pairs)
+
+
+def _with_labels(check: Any, name: str, values: Numbers) -> Numbers:
+    """Check some numbers. A Series stays one, so that `in_one_order` can pair it with the other inputs."""
+    checked = check(name, values)
+    return values.astype(float) if is_series(values) else checked
 
 
 def _load_bias(mean: Numbers, cov: Numbers) -> RandomVariable | Numbers:
-    mean, cov = checks.positive("biases", mean), checks.non_negative("covs", cov)
-    return Lognormal(mean, cov=cov) if np.any(cov) else mean
+    mean = _with_labels(checks.positive, "biases", mean)
+    cov = _with_labels(checks.non_negative, "covs", cov)
+    if not np.any(cov):
+        return mean
+    return Lognormal(mean, cov=cov)
+
+
+def in_one_order(
+    resistances: Mapping[str, Resistance], loads: Mapping[str, Load], other_name: str, other: Numbers
+) -> tuple[dict[str, Resistance], dict[str, Load], Numbers]:
+    """Return a calibration's inputs, with all that came from pandas Series in the order of the first such input."""
+    _require_dict_of("resistances", resistances, Resistance)
+    _require_dict_of("loads", loads, Load)
+
+    # Gather the inputs under the names that a warning would use. A variable is stood in for by its row labels.
+    items: list[tuple[str, Resistance | Load]] = [*resistances.items(), *loads.items()]
+    inputs = {}
+    for name, item in items:
+        for field in fields(item):
+            value = getattr(item, field.name)
+            if isinstance(value, RandomVariable):
+                value = value._row_labels
+            inputs[_input_name(field.name, item, name)] = value
+    inputs[other_name] = other
+    ordered = dict(zip(inputs, aligned(**inputs), strict=True))
+
+    def in_order(name: str, item: Any) -> Any:
+        for field in fields(item):
+            key = _input_name(field.name, item, name)
+            if ordered[key] is inputs[key]:
+                continue
+            value = getattr(item, field.name)
+            new_value = reordered(value, ordered[key]) if isinstance(value, RandomVariable) else ordered[key]
+            item = replace(item, **{field.name: new_value})
+        return item
+
+    resistances = {name: in_order(name, item) for name, item in resistances.items()}
+    loads = {name: in_order(name, item) for name, item in loads.items()}
+    return resistances, loads, ordered[other_name]
+
+
+def _input_name(field: str, item: Resistance | Load, name: str) -> str:
+    return f"the {field} of {type(item).__name__.lower()} {name!r}"
 
 
 @dataclass(frozen=True)
 class Term:
-    """A bias times its share of the nominal total."""
+    """A resistance or a load in the design equation: its bias, times its share of the nominal total.
+
+    `bias` is None for a constant. `mean` and `std` are those of the bias.
+    """
 
     bias: RandomVariable | None
     mean: Numbers
@@ -69,41 +201,76 @@ class Term:
     share: Numbers
 
     def at(self, u: Array) -> Numbers:
-        return self.share * (self.mean + 0 * u if self.bias is None else self.bias.from_normal(u))
+        """Return the term's value at standard normal values of its bias."""
+        if self.bias is None:
+            return self.share * (self.mean + np.zeros_like(u))
+        return self.share * self.bias.from_normal(u)
 
 
 class DesignEquation:
-    """With both nominal totals scaled to 1, a design with safety factor FS fails when FS·R <= Q."""
+    """The resistances and loads of a calibration, with each nominal total scaled to 1.
+
+    A design with a safety factor FS then fails when FS·R <= Q, and its resistance factor is `load_factor` / FS.
+
+    Attributes
+    ----------
+    resistances, loads, terms : list of Term
+        The parts of R, those of Q, and all of them in that order.
+    load_factor : float or ndarray
+        The mean of the load factors, weighted by the loads' shares.
+    shape : tuple of int
+        The shape of the table that the inputs broadcast to, together with `other` (the target β, or φ).
+    """
 
     def __init__(self, resistances: Mapping[str, Resistance], loads: Mapping[str, Load], other: Numbers) -> None:
-        self.resistances = _terms("resistances", resistances, Resistance)
-        self.loads = _terms("loads", loads, Load)
+        _require_dict_of("resistances", resistances, Resistance)
+        _require_dict_of("loads", loads, Load)
+        self.resistances = _terms("resistances", resistances)
+        self.loads = _terms("loads", loads)
         self.terms = [*self.resistances, *self.loads]
-        factors = [checks.positive(f"The factor of {name}", load.factor) for name, load in loads.items()]
-        for name, factor in zip(loads, factors, strict=True):
-            checks.plausible(f"The factor of {name}", factor, 0.2, 5, below="Is it a COV?", above="Is it in percent?")
-        inputs = [value for term in self.terms for value in (term.mean, term.std, term.share)]
-        self.shape = checks.common_shape("a calibration", other, *factors, *inputs)
+        factors = [_checked_factor(name, load) for name, load in loads.items()]
+
+        inputs = [other, *factors]
+        for term in self.terms:
+            inputs += [term.mean, term.std, term.share]
+        self.shape = checks.common_shape("a calibration", *inputs)
         self.load_factor = sum(factor * term.share for factor, term in zip(factors, self.loads, strict=True))
-        if not np.all(sum((term.std > 0) * term.share for term in self.terms) > 0):
+
+        random_share = sum((term.std > 0) * term.share for term in self.terms)
+        if not np.all(random_share > 0):
             raise InputError("A calibration needs at least one random bias with a share above 0.")
 
     def totals(self, u: Array) -> tuple[Numbers, Numbers]:
-        """R and Q, where u has a leading axis for the terms and ends with axes that match the table's."""
+        """Return R and Q. The first axis of u is for the terms, and its last axes match the table's."""
         values = [term.at(row) for term, row in zip(self.terms, u, strict=True)]
-        return sum(values[: len(self.resistances)]), sum(values[len(self.resistances) :])
+        first_load = len(self.resistances)
+        return sum(values[:first_load]), sum(values[first_load:])
 
 
-def _terms(label: str, items: Mapping[str, Resistance | Load], kind: type) -> Sequence[Term]:
-    if not isinstance(items, Mapping) or not items or not all(isinstance(v, kind) for v in items.values()):
+def _require_dict_of(label: str, items: Any, kind: type) -> None:
+    if not (isinstance(items, Mapping) and items and all(isinstance(item, kind) for item in items.values())):
         raise InputError(f"{label} must be a dict of one or more {kind.__name__} objects, got {items!r:.120}.")
+
+
+def _checked_factor(name: str, load: Load) -> Numbers:
+    label = f"The factor of {name}"
+    factor = checks.positive(label, load.factor)
+    return checks.plausible(label, factor, *USUAL_FACTORS, below="Is it a COV?", above="Is it in percent?")
+
+
+def _terms(label: str, items: Mapping[str, Resistance | Load]) -> list[Term]:
     shares = [checks.non_negative(f"The share of {name}", item.share) for name, item in items.items()]
     checks.common_shape(f"the shares of the {label}", *shares)
     total = checks.positive(f"The total share of the {label}", sum(shares))
+
     terms = []
     for (name, item), share in zip(items.items(), shares, strict=True):
-        bias = item.bias if isinstance(item.bias, RandomVariable) else None
-        mean = checks.positive(f"The mean bias of {name}", bias.mean if bias else item.bias, infinite=bool(bias))
-        checks.plausible(f"The mean bias of {name}", mean, 0.05, 20, below=NOT_A_BIAS, above=NOT_A_BIAS)
-        terms.append(Term(bias, mean, bias.std if bias else 0.0, share / total))
+        mean_label = f"The mean bias of {name}"
+        if isinstance(item.bias, RandomVariable):
+            mean = checks.positive(mean_label, item.bias.mean, infinite=True)  # a long tail can make it infinite
+            terms.append(Term(item.bias, mean, item.bias.std, share / total))
+        else:
+            mean = checks.positive(mean_label, item.bias)
+            terms.append(Term(None, mean, 0.0, share / total))
+        checks.plausible(mean_label, mean, *USUAL_BIASES, below=NOT_A_BIAS, above=NOT_A_BIAS)
     return terms

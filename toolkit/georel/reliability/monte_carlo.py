@@ -66,7 +66,7 @@ def monte_carlo(
     >>> round(result.beta, 1)
     2.7
     """
-    model = Model(problem, executor)
+    model = Model(problem, executor, signs_only=True)
     samples = checks.count("samples", samples)
     target = 0.0
     if target_cov is not None:

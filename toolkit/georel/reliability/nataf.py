@@ -12,21 +12,60 @@ from scipy import special
 from georel import checks
 from georel.checks import Array
 from georel.errors import InputError
+from georel.reliability.engine.row_labels import is_series
 from georel.reliability.variables import RandomVariable
 
 Correlation = Mapping[tuple[str, str], float]
-NODES = 48
+
+NODES = 48  # of the Gauss-Hermite rule, and terms of the series; the outermost is beyond 12 standard deviations
+HALVINGS = 47  # of the range -1 to 1, which leaves an error of 1e-14 in a correlation
+AT_THE_LIMIT = 1e-9  # a correlation this close to the largest possible one is taken as perfect, and refused
+SMALLEST_EIGENVALUE = 1e-10  # below this a matrix is singular, apart from rounding
 
 
 def correlated_pairs(names: Sequence[str], correlation: Any) -> dict[tuple[str, str], float]:
-    """Pairs of names from a mapping, a DataFrame labelled by name, or a matrix in the order of `names`."""
-    if correlation is None or isinstance(correlation, Mapping):
-        return dict(correlation or {})
+    """Return correlations by pairs of names.
+
+    They may be given as a dict or a Series with pairs for keys, as a DataFrame labelled by name, or as a matrix in the
+    order of `names`.
+    """
+    if correlation is None:
+        return {}
+    if isinstance(correlation, Mapping):
+        return dict(correlation)
+    if is_series(correlation):
+        return _pairs_of_series(correlation)
     if hasattr(correlation, "columns"):
-        labels = list(correlation.columns)
-        if not (set(labels) == set(correlation.index) <= set(names) and len(set(labels)) == len(labels)):
-            raise InputError(f"A correlation table needs rows and columns named from {list(names)}, got {labels}.")
-        names, correlation = labels, correlation.loc[labels, labels]
+        return _pairs_of_table(names, correlation)
+    return _pairs_of_matrix(names, correlation)
+
+
+def _pairs_of_series(series: Any) -> dict[tuple[str, str], float]:
+    """Read a Series such as `table.corr().stack()`, which also pairs each variable with itself."""
+    if series.index.nlevels != 2 or not series.index.is_unique:
+        raise InputError(
+            "A Series of correlations needs a different pair of names as the label of each value, such as ('R', 'Q'); "
+            f"got {list(series.index)!r:.80}."
+        )
+    pairs = {}
+    for (first, second), value in series.items():
+        if first == second:
+            checks.require(f"The correlation of {first} with itself", value, np.isclose(value, 1), "1")
+        else:
+            pairs[first, second] = value
+    return pairs
+
+
+def _pairs_of_table(names: Sequence[str], table: Any) -> dict[tuple[str, str], float]:
+    labels = list(table.columns)
+    same_both_ways = set(labels) == set(table.index)
+    all_different = len(set(labels)) == len(labels)
+    if not (same_both_ways and all_different and set(labels) <= set(names)):
+        raise InputError(f"A correlation table needs rows and columns named from {list(names)}, got {labels}.")
+    return _pairs_of_matrix(labels, table.loc[labels, labels])
+
+
+def _pairs_of_matrix(names: Sequence[str], correlation: Any) -> dict[tuple[str, str], float]:
     matrix = checks.finite("correlation", correlation)
     if np.shape(matrix) != (len(names), len(names)):
         raise InputError(
@@ -35,75 +74,117 @@ def correlated_pairs(names: Sequence[str], correlation: Any) -> dict[tuple[str, 
         )
     checks.require("The diagonal of correlation", matrix.diagonal(), np.isclose(matrix.diagonal(), 1), "1")
     checks.require("correlation", matrix, np.isclose(matrix, matrix.T), "symmetric")
-    return {(names[i], names[j]): float(matrix[i, j]) for i, j in zip(*np.nonzero(np.triu(matrix, 1)), strict=True)}
+    rows, columns = np.nonzero(np.triu(matrix, 1))
+    return {(names[i], names[j]): float(matrix[i, j]) for i, j in zip(rows.tolist(), columns.tolist(), strict=True)}
 
 
 class Nataf:
-    """`root` correlates independent normals. It is symmetric, so α does not depend on the order of the variables.
+    """The correlation of the normal variables that underlie some correlated physical ones.
 
-    By Mehler's formula, a pair's Pearson correlation is a power series in that of their normals, whose
+    By Mehler's formula, a pair's Pearson correlation is a power series in that of their normal variables. Its
     coefficients are products of the two variables' Hermite coefficients. So all pairs are solved at once.
+
+    Attributes
+    ----------
+    matrix : ndarray
+        The correlation matrix of the normal variables.
+    root : ndarray
+        Its square root, which correlates independent normal variables. It is symmetric, unlike Cholesky's, so α does
+        not depend on the order of the variables.
     """
 
     def __init__(self, variables: Mapping[str, RandomVariable], correlation: Correlation) -> None:
         names = list(variables)
-        given: dict[tuple[int, ...], float] = {}
-        for pair, value in correlation.items():
-            if not (isinstance(pair, tuple) and len(pair) == 2 and pair[0] != pair[1] and {*pair} <= variables.keys()):
-                raise InputError(f"A correlation needs two different random variables of {names}, got {pair!r}.")
-            value = checks.between(f"The correlation of {pair}", value, -1, 1)
-            if (known := given.setdefault(tuple(sorted(map(names.index, pair))), value)) != value:
-                raise InputError(f"The correlation of {pair} is given twice, as {known} and {value}.")
+        given = _by_position(names, correlation)
         first, second = np.array(list(given)).T
+        targets = np.array(list(given.values()))
+
+        # Write each pair's Pearson correlation as a power series. `series` has a column for each pair.
         self._coefficients = np.zeros((len(names), NODES))
         for index in {*first, *second}:
-            checks.finite(f"The std of the correlated variable {names[index]}", variables[names[index]].std)
-            self._coefficients[index] = _hermite_coefficients(variables[names[index]])
+            variable = variables[names[index]]
+            checks.finite(f"The std of the correlated variable {names[index]}", variable.std)
+            self._coefficients[index] = _hermite_coefficients(variable)
+        series = (self._coefficients[first] * self._coefficients[second]).T
 
-        series, targets = (self._coefficients[first] * self._coefficients[second]).T, np.array(list(given.values()))
+        # Skewed variables cannot be perfectly correlated, even if their normal variables are.
         lowest, highest = polyval(np.array([-1.0, 1.0]), series).T
-        if (unreachable := (targets <= lowest + 1e-9) | (targets >= highest - 1e-9)).any():
+        unreachable = (targets <= lowest + AT_THE_LIMIT) | (targets >= highest - AT_THE_LIMIT)
+        if unreachable.any():
             k = unreachable.argmax()
             raise InputError(
                 f"The correlation of {names[first[k]], names[second[k]]} is {targets[k]}, but these two distributions "
                 f"can only reach values strictly between {lowest[k]:.3f} and {highest[k]:.3f}."
             )
-        rho = np.zeros(len(targets))
-        for halving in range(1, 48):
-            rho = rho + np.sign(targets - polyval(rho, series, tensor=False)) / 2**halving
-        self.matrix = np.eye(len(names))
-        self.matrix[first, second] = self.matrix[second, first] = rho
 
-        values, vectors = np.linalg.eigh(self.matrix)
-        if values[0] < 1e-10:
-            raise InputError(
-                f"The correlation matrix is not positive definite (smallest eigenvalue {values[0]:.3g}): the "
-                "correlations contradict each other. Weaken them, and remember that a pair left out counts as 0."
-            )
-        self.root: Array = (vectors * np.sqrt(values)) @ vectors.T
+        # Solve each series by bisection.
+        rho = np.zeros(len(targets))
+        for halving in range(1, HALVINGS + 1):
+            shortfall = targets - polyval(rho, series, tensor=False)
+            rho = rho + np.sign(shortfall) / 2**halving
+
+        self.matrix = np.eye(len(names))
+        self.matrix[first, second] = rho
+        self.matrix[second, first] = rho
+        self.root = _symmetric_root(self.matrix)
 
     def change(self, index: int, before: RandomVariable, after: RandomVariable) -> Array:
-        """How a row of `matrix` moves when its variable changes slightly and the Pearson correlations stay."""
-        row = np.where(np.arange(len(self.matrix)) == index, 0, self.matrix[index])
-        shift = self._coefficients * (_hermite_coefficients(after) - _hermite_coefficients(before))
-        slope = polyval(row, polyder((self._coefficients * self._coefficients[index]).T), tensor=False)
-        return np.asarray(-polyval(row, shift.T, tensor=False) / np.where(row == 0, 1, slope))
+        """Return how a row of `matrix` moves when its variable changes slightly and the Pearson correlations stay."""
+        row = self.matrix[index].copy()
+        row[index] = 0
+
+        # With the row held, the change of the variable would move each Pearson correlation by this much.
+        series_change = self._coefficients * (_hermite_coefficients(after) - _hermite_coefficients(before))
+        drift = polyval(row, series_change.T, tensor=False)
+
+        # The row must move so as to undo that. An uncorrelated pair has no drift.
+        series = self._coefficients * self._coefficients[index]
+        slope = polyval(row, polyder(series.T), tensor=False)
+        return np.asarray(-drift / np.where(row == 0, 1, slope))
 
 
 def correlation_root(variables: Mapping[str, RandomVariable], correlation: Correlation) -> Array:
-    """The matrix that correlates independent normals."""
-    return Nataf(variables, correlation).root if correlation else np.eye(len(variables))
+    """Return the matrix that correlates independent normal variables."""
+    if not correlation:
+        return np.eye(len(variables))
+    return Nataf(variables, correlation).root
+
+
+def _by_position(names: list[str], correlation: Correlation) -> dict[tuple[int, int], float]:
+    """Check the correlations, and return each under the positions of its two variables, the lower first."""
+    given: dict[tuple[int, int], float] = {}
+    for pair, value in correlation.items():
+        is_pair = isinstance(pair, tuple) and len(pair) == 2
+        if not (is_pair and pair[0] != pair[1] and all(name in names for name in pair)):
+            raise InputError(f"A correlation needs two different random variables of {names}, got {pair!r}.")
+        value = checks.between(f"The correlation of {pair}", value, -1, 1)
+        first, second = sorted(names.index(name) for name in pair)
+        known = given.setdefault((first, second), value)
+        if known != value:
+            raise InputError(f"The correlation of {pair} is given twice, as {known} and {value}.")
+    return given
+
+
+def _symmetric_root(matrix: Array) -> Array:
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] < SMALLEST_EIGENVALUE:
+        raise InputError(
+            f"The correlation matrix is not positive definite (smallest eigenvalue {values[0]:.3g}): the "
+            "correlations contradict each other. Weaken them, and remember that a pair left out counts as 0."
+        )
+    return np.asarray((vectors * np.sqrt(values)) @ vectors.T)
 
 
 @cache
 def _quadrature() -> tuple[Array, Array]:
-    """Gauss-Hermite nodes, and the weights that give each coefficient but the mean from the values there."""
+    """Return Gauss-Hermite nodes, and the weights that give each Hermite coefficient from the values there."""
     nodes, weights = hermegauss(NODES)
     polynomials = hermevander(nodes, NODES - 1) / np.sqrt(special.factorial(np.arange(NODES)))
-    polynomials[:, 0] = 0
+    polynomials[:, 0] = 0  # the first coefficient is the mean, which has no part in a correlation
     return nodes, polynomials.T * weights / weights.sum()
 
 
 def _hermite_coefficients(variable: RandomVariable) -> Array:
+    """Return the standardised variable as a series of Hermite polynomials of its normal variable."""
     nodes, weights = _quadrature()
     return np.asarray(weights @ (variable.from_normal(nodes) - variable.mean) / variable.std)

@@ -9,6 +9,7 @@ from georel.pairing import pairs_by_label
 
 Z_95 = 1.959963984540054  # 95 % of a normal distribution is within this many standard deviations of its mean
 MAX_BETA = 8.0  # Φ(-8) is 6e-16. Not much farther out, a double cannot tell 1 - pf from 1.
+SMALLEST_USUAL_BETA = 0.5  # a target below this is probably a probability of failure, given by mistake
 
 
 def pf_from_beta(beta: Numbers) -> Numbers:

@@ -1,4 +1,8 @@
-"""The iterative response surface method of Huh and Kwak (2006), for models that are slow to run."""
+"""The iterative response surface method of Huh and Kwak (2006), for models that are slow to run.
+
+A design, here, is a pattern of points at which the model is run. Lengths are in standard deviations. The limits below
+are this package's own safeguards, and are not from the paper.
+"""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -17,14 +21,44 @@ from georel.reliability.engine.undefined import checked_point
 from georel.reliability.form import FormResult, form_result
 from georel.reliability.problem import Problem
 
-MAX_COMPOSITE_VARIABLES = 10
+# The design that moves the centre, and the last design of each scheme.
+SATURATED = "saturated"
+WITH_CROSS_TERMS = "saturated with cross terms"
+CENTRAL_COMPOSITE = "central composite"
+LAST_DESIGNS = {1: WITH_CROSS_TERMS, 2: CENTRAL_COMPOSITE}
+
+MAX_COMPOSITE_VARIABLES = 10  # the design then has 1,045 points, and about doubles with each further variable
 MIN_SPREAD = 0.25  # down to which a design shrinks to avoid points without a value
-MAX_MISS = 0.02  # how far, in standard deviations, the last surface may be from the true g = 0
+MAX_MISS = 0.02  # how far the last surface may be from the true g = 0, and so about the error that it leaves in β
+MAX_SETTLED_MOVE = 1  # since 5 % is a long way for a variable with a tiny COV
+
+# The centre moves by a fraction of the way to the surface's design point. One outside these limits is not used.
+SMALLEST_LATER_FRACTION = 0.5
+LARGEST_FRACTION = 2
+
+# Ray searches, where g is infinite or undefined.
+DISTANCE_REACH = 6.0  # each way from a point, so that the median can reach any usual design point
+DISTANCE_HALVINGS = 11  # finds the boundary to 0.006, well within MAX_MISS
+RETREAT_HALVINGS = 6  # a new centre need only be near the boundary
 
 
 @dataclass(frozen=True)
 class Quadratic:
-    """A polynomial in the physical variables, each measured from `centre` in units of `scales`."""
+    """A response surface: a second-order polynomial in the physical variables.
+
+    Call it with a value or an array for each variable, by name, as you would the limit state.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The variables.
+    centre, scales : ndarray
+        The polynomial is in (x - centre) / scales, which keeps its fit well conditioned.
+    cross_terms : bool
+        Whether it has the products of two different variables.
+    coefficients : ndarray
+        Those of the constant, each variable, each square, and then any products.
+    """
 
     names: tuple[str, ...]
     centre: Array
@@ -33,13 +67,33 @@ class Quadratic:
     coefficients: Array
 
     def __call__(self, **values: Any) -> Any:
-        x = np.stack(np.broadcast_arrays(*(values[name] for name in self.names)), axis=-1)
+        """Return the surface's value. The keywords are the names of the problem's own variables."""
+        columns = np.broadcast_arrays(*(values[name] for name in self.names))
+        x = np.stack(columns, axis=-1)
         return _terms((x - self.centre) / self.scales, self.cross_terms) @ self.coefficients
 
 
 @dataclass(frozen=True)
 class SurfaceStep:
-    """One design, the surface fitted to it, and FORM on that surface. `calls` counts all runs so far."""
+    """One step of the response surface method: a design, the surface fitted to it, and FORM on that surface.
+
+    Attributes
+    ----------
+    design : str
+        "saturated", "saturated with cross terms" or "central composite".
+    centre : dict of str to float
+        The centre of the design, in the variables' own units.
+    points : dict of str to ndarray
+        All the points of the design.
+    surface : Quadratic
+        The polynomial that was fitted to them.
+    beta : float
+        The reliability index of that surface.
+    design_point : dict of str to float
+        Its design point.
+    calls : int
+        The runs of the model so far, in all steps.
+    """
 
     design: str
     centre: dict[str, float]
@@ -52,11 +106,46 @@ class SurfaceStep:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SurfaceResult(FormResult):
+    """FORM's result on the last response surface, with the steps that led to it.
+
+    `response_surface` returns one. It has all the properties and methods of `FormResult`.
+
+    Attributes
+    ----------
+    beta : float
+        The reliability index.
+    u : ndarray
+        The design point in standard normal space. `design_point` has it in the variables' own units.
+    alpha : dict of str to float
+        The sensitivity factors, negative for a resistance.
+    calls : int
+        The runs of the model.
+    iterations : int
+        The number of surfaces that were fitted.
+    problem : Problem
+        The problem that was solved.
+    steps : tuple of SurfaceStep
+        Each with its `design`, `centre`, `points`, fitted `surface`, `beta`, `design_point` and `calls`.
+    note : str
+        What is known of a region where g is undefined. It is empty if none was found.
+
+    Examples
+    --------
+    >>> variables = {"R": gr.Lognormal(1700, cov=0.2), "Q": gr.Gumbel(850, cov=0.15)}
+    >>> result = gr.response_surface(gr.Problem(lambda R, Q: R - Q, variables))
+    >>> [step.design for step in result.steps]
+    ['saturated', 'saturated', 'central composite']
+    >>> round(float(result.steps[-1].surface(R=1500, Q=1000)))
+    500
+    """
+
     steps: tuple[SurfaceStep, ...]
 
     def summary(self) -> tuple[str, dict[str, Any]]:
+        """Return the title and the rows that are shown when this result is printed."""
+        _, rows = super().summary()
         history = " → ".join(f"{step.beta:.3f}" for step in self.steps)
-        return "Response surface", {**super().summary()[1], "β by step": history, "model runs": self.calls}
+        return "Response surface", {**rows, "β by step": history, "model runs": self.calls}
 
 
 def response_surface(
@@ -68,72 +157,122 @@ def response_surface(
     max_steps: int = 15,
     executor: Executor | None = None,
 ) -> SurfaceResult:
-    """FORM on quadratics that follow the design point.
+    """Estimate the reliability index of a slow model by the response surface method of Huh and Kwak (2006).
 
-    Saturated designs without cross terms move the centre until no variable changes by more than
-    `tolerance` (a fraction, up to 0.5). A full quadratic then gives the answer, from a saturated design
-    (scheme 1) or a central composite one (scheme 2). Points lie `spread` standard deviations from the centre.
-    One more run confirms that the design point is on the true limit state.
+    A quadratic is fitted to a few runs around a centre, and FORM on it gives the next centre. Once the centre has
+    settled, a full quadratic with cross terms gives the answer. One more run confirms that its design point is on the
+    true limit state. Like FORM, the method finds one design point, and takes the boundary there as a plane.
 
-    If g is infinite or undefined in a design, as a settlement is above the capacity, the surfaces are fitted
-    from then on to the distance to failure, at 11 runs a point. To spare a slow model, an undefined region is looked
-    for only if a run meets it, or if it counts as failure.
+    Parameters
+    ----------
+    problem : Problem
+        The limit state and its variables. Failure is g <= 0.
+    scheme : {1, 2}, default 2
+        The last design. Scheme 1 is saturated, with (n + 1)(n + 2)/2 runs for n variables. Scheme 2 is central
+        composite, with 2ⁿ + 2n + 1 runs, and takes at most 10 variables.
+    spread : float, default 1.0
+        How far the points lie from the centre, in standard deviations, usually 0.5 to 2.
+    tolerance : float, default 0.05
+        The centre has settled when no variable changes by more than this fraction, usually 0.01 to 0.1.
+    max_steps : int, default 15
+        The most designs that may be run.
+    executor : concurrent.futures.Executor, optional
+        A pool of workers, to run the points of a design at the same time. It does not change the result.
+
+    Returns
+    -------
+    SurfaceResult
+        With `beta`, `pf`, `design_point`, `alpha` and `calls` as from `form`, and the `steps`.
+
+    Raises
+    ------
+    ConvergenceError
+        If the centre does not settle, or a surface has no design point.
+    InputError
+        If scheme 2 has too many variables, or g is needed where it is undefined.
+
+    Notes
+    -----
+    If g is infinite or undefined in a design, as a settlement is above the capacity, the surfaces are fitted from then
+    on to the distance to failure, at 11 runs a point. To spare a slow model, an undefined region is looked for only if
+    a run meets it, or if it counts as failure.
+
+    Examples
+    --------
+    >>> variables = {"R": gr.Lognormal(1700, cov=0.2), "Q": gr.Gumbel(850, cov=0.15)}
+    >>> result = gr.response_surface(gr.Problem(lambda R, Q: R - Q, variables))
+    >>> round(result.beta, 2), result.calls
+    (2.69, 22)
     """
-    checks.one_of("scheme", scheme, (1, 2))
-    spread, tolerance = checks.positive("spread", spread), checks.positive("tolerance", tolerance)
+    checks.one_of("scheme", scheme, LAST_DESIGNS)
+    spread = checks.positive("spread", spread)
+    tolerance = checks.positive("tolerance", tolerance)
     checks.plausible("tolerance", tolerance, 0, 0.5, above="It is a fraction: 5 % is 0.05.")
     model = Model(problem, executor)
-    size = model.dimension
-    if scheme == 2 and size > MAX_COMPOSITE_VARIABLES:
-        raise InputError(
-            f"Scheme 2 needs {2**size + 2 * size + 1:,} model runs for {size} variables, and takes at most "
-            f"{MAX_COMPOSITE_VARIABLES}. Use scheme=1, which needs {(size + 1) * (size + 2) // 2} for its last step."
-        )
-    centre, design = np.zeros(size), "saturated"
+    if scheme == 2:
+        _require_few_variables(model.dimension)
+
+    centre = np.zeros(model.dimension)
+    design = SATURATED
     steps: list[SurfaceStep] = []
-    response: Model | Distance = model
-    towards_failure = None
+    response: Model | Distance = model  # what the surfaces are fitted to
+    alpha = None  # of the last surface
+
     for _ in range(checks.count("max_steps", max_steps)):
-        u = centre + spread * _design(design, size)
+        # Run the design.
+        u = centre + spread * _design(design, model.dimension)
         g = response.probe(u)
         model.require_a_defined_point(u[0])
-        # In the first design an undefined point may be on either side, so it is no guide to where failure lies.
-        unguided = not steps and model.undefined_calls and np.isfinite(g[0]) and spread > MIN_SPREAD
-        if response is model and not np.isfinite(g).all() and not unguided:
-            direction = _downhill(u - centre, g) if towards_failure is None else towards_failure
-            response = Distance(model, direction, frugal=True, reach=6.0, halvings=11)
-            g = response.probe(u)
+
+        # Where g has no finite value, turn to the distance to failure. In the first design, though, an undefined point
+        # may be on either side and does not show where failure lies, so a smaller design is tried first.
+        if response is model and not np.isfinite(g).all():
+            shrink_first = not steps and model.undefined_calls > 0 and _can_shrink(g, spread)
+            if not shrink_first:
+                direction = _downhill(u - centre, g) if alpha is None else alpha
+                response = Distance(model, direction, frugal=True, reach=DISTANCE_REACH, halvings=DISTANCE_HALVINGS)
+                g = response.probe(u)
         if not np.isfinite(g).all():
-            if not (np.isfinite(g[0]) and spread > MIN_SPREAD):
+            if not _can_shrink(g, spread):
                 raise _no_boundary(model)
             spread /= 2
             continue
-        surface = _fit(problem, u, g, cross_terms=design != "saturated")
-        found = _design_point(problem, surface, centre)
-        checked, towards_failure = response.probe(found.u[None])[0], np.array(list(found.alpha.values()))
-        here, points = problem.to_physical(centre), problem.to_physical(u)
-        steps.append(SurfaceStep(design, here, points, surface, found.beta, found.design_point, model.calls))
 
-        if design != "saturated":
-            slope = np.linalg.norm(np.linalg.lstsq(u - centre, g - g[0])[0])
-            if abs(checked) <= MAX_MISS * slope:
-                point, note = DesignPoint(found.u, towards_failure, float(slope), len(steps)), ""
-                if model.undefined_calls or problem.undefined == "fail":  # the look costs a slow model runs
-                    point, note = checked_point(model, point)
-                beta, alpha = point.beta, dict(zip(problem.names, point.alpha.tolist(), strict=True))
-                return SurfaceResult(beta, point.u, alpha, model.calls, len(steps), problem, tuple(steps), note=note)
-            centre, spread = found.u, spread / 2
-            continue
-        # Interpolate linearly to g = 0. Near the end both points are on g = 0 and that says nothing.
-        fraction = g[0] / (g[0] - checked) if g[0] != checked else 1.0
-        shortest = 0 if len(steps) == 1 else 0.5
-        moved = centre + (fraction if shortest < fraction < 2 else 1.0) * (found.u - centre)
-        if response is model and g[0] > 0 and not np.isfinite(checked):  # the surface overshot into the unknown
-            span = found.u - centre
-            moved = centre + crossings(model, centre[None], span[None], failed_or_undefined, 6, frugal=True)[0] * span
-        if _settled(problem, centre, moved, tolerance):
-            design = "saturated with cross terms" if scheme == 1 else "central composite"
-        centre = moved
+        # Fit a surface, find its design point, and run the model there.
+        surface = _fit(problem, u, g, cross_terms=design != SATURATED)
+        found = _design_point(problem, surface, centre)
+        alpha = np.array(list(found.alpha.values()))
+        g_at_found = response.probe(found.u[None])[0]
+        steps.append(
+            SurfaceStep(
+                design=design,
+                centre=problem.to_physical(centre),
+                points=problem.to_physical(u),
+                surface=surface,
+                beta=found.beta,
+                design_point=found.design_point,
+                calls=model.calls,
+            )
+        )
+
+        if design == SATURATED:
+            # Move the centre. Once it has settled, go on to the last design.
+            overshot = response is model and g[0] > 0 and not np.isfinite(g_at_found)
+            if overshot:
+                new_centre = _boundary_between(model, centre, found.u)
+            else:
+                new_centre = _interpolated(centre, found.u, g[0], g_at_found, first_step=len(steps) == 1)
+            if _settled(problem, centre, new_centre, tolerance):
+                design = LAST_DESIGNS[scheme]
+            centre = new_centre
+        else:
+            # Accept a design point that is on the true limit state. Otherwise fit again, more closely around it.
+            slope = float(np.linalg.norm(_plane_through(u - centre, g - g[0])))
+            if abs(g_at_found) <= MAX_MISS * slope:
+                return _result(model, DesignPoint(found.u, alpha, slope, len(steps)), steps)
+            centre = found.u
+            spread /= 2
+
     history = ", ".join(f"{step.beta:.3f}" for step in steps)
     raise ConvergenceError(
         f"The response surface did not settle in {max_steps} step(s); β was {history}. "
@@ -141,11 +280,123 @@ def response_surface(
     )
 
 
+def _require_few_variables(size: int) -> None:
+    if size > MAX_COMPOSITE_VARIABLES:
+        raise InputError(
+            f"Scheme 2 needs {2**size + 2 * size + 1:,} model runs for {size} variables, and takes at most "
+            f"{MAX_COMPOSITE_VARIABLES}. Use scheme=1, which needs {(size + 1) * (size + 2) // 2} for its last step."
+        )
+
+
+def _result(model: Model, point: DesignPoint, steps: list[SurfaceStep]) -> SurfaceResult:
+    problem = model.problem
+    note = ""
+    if model.undefined_calls or problem.undefined == "fail":  # looking for an undefined region costs runs
+        point, note = checked_point(model, point)
+    alpha = dict(zip(problem.names, point.alpha.tolist(), strict=True))
+    return SurfaceResult(point.beta, point.u, alpha, model.calls, len(steps), problem, tuple(steps), note=note)
+
+
+def _design(kind: str, size: int) -> Array:
+    """Return the points of a design as offsets from its centre, which comes first."""
+    axes = np.eye(size)
+    points = [np.zeros(size), axes, -axes]
+    if kind == WITH_CROSS_TERMS:
+        points += [axes[i] + axes[j] for i, j in combinations(range(size), 2)]
+    if kind == CENTRAL_COMPOSITE:
+        # In a rotatable design, the points on the axes are this many times as far out as the corners' coordinates.
+        axial_ratio = 2 ** (size / 4)
+        corners = np.array(list(product((-1, 1), repeat=size)))
+        points.append(corners / axial_ratio)
+    return np.vstack(points)
+
+
+def _terms(x: Array, cross_terms: bool) -> Array:
+    terms = [np.ones_like(x[..., :1]), x, x**2]
+    if cross_terms:
+        i, j = np.triu_indices(x.shape[-1], 1)
+        terms.append(x[..., i] * x[..., j])
+    return np.concatenate(terms, axis=-1)
+
+
+def _fit(problem: Problem, u: Array, g: Array, *, cross_terms: bool) -> Quadratic:
+    x = np.column_stack(list(problem.to_physical(u).values()))
+    centre = x[0]
+    scales = np.ptp(x, axis=0) / 2
+    if not np.all(scales > 0):
+        raise ConvergenceError("The response surface ran to the end of a variable's range; use analyze().")
+    coefficients = np.linalg.lstsq(_terms((x - centre) / scales, cross_terms), g)[0]
+    return Quadratic(tuple(problem.names), centre, scales, cross_terms, coefficients)
+
+
+def _design_point(problem: Problem, surface: Quadratic, centre: Array) -> FormResult:
+    """Return the design point nearest the centre. Far from its design, a quadratic has roots that mean nothing."""
+    try:
+        return _form_on(surface, problem, centre)
+    except ConvergenceError as error:
+        if surface.cross_terms:
+            raise ConvergenceError(f"On the response surface, {error}") from None
+
+    # The quadratic turns back before it reaches zero. Its tangent plane still points the way.
+    coefficients = surface.coefficients.copy()
+    first_square = 1 + len(centre)
+    coefficients[first_square:] = 0
+    return _form_on(replace(surface, coefficients=coefficients), problem, centre)
+
+
+def _form_on(surface: Quadratic, problem: Problem, start: Array) -> FormResult:
+    model = Model(Problem(surface, problem.random, correlation=problem.correlation))
+    return form_result(search_from(model, start), model)
+
+
+def _interpolated(centre: Array, found: Array, g_at_centre: float, g_at_found: float, *, first_step: bool) -> Array:
+    """Return the point on the line from the centre to the design point where g, if it were linear, would be 0.
+
+    Near the end both points are on g = 0, and the fraction is mostly noise. The design point itself is then used.
+    """
+    fraction = 1.0
+    if g_at_centre != g_at_found:
+        fraction = g_at_centre / (g_at_centre - g_at_found)
+    smallest = 0 if first_step else SMALLEST_LATER_FRACTION
+    if not smallest < fraction < LARGEST_FRACTION:
+        fraction = 1.0
+    return np.asarray(centre + fraction * (found - centre))
+
+
+def _boundary_between(model: Model, centre: Array, found: Array) -> Array:
+    """Return the point on the way to the design point at which g first fails or has no value."""
+    span = found - centre
+    fraction, _ = crossings(model, centre[None], span[None], failed_or_undefined, RETREAT_HALVINGS, frugal=True)
+    return np.asarray(centre + fraction * span)
+
+
+def _settled(problem: Problem, old: Array, new: Array, tolerance: float) -> bool:
+    """Tell whether the centre has moved little, both in each variable's own value and in standard deviations."""
+    before = problem.to_physical(old)
+    after = problem.to_physical(new)
+    changes = []
+    for name, variable in problem.random.items():
+        size = max(abs(before[name]), variable.std)  # the std stands in for a value that is near zero
+        changes.append(abs(after[name] - before[name]) / size)
+    return bool(max(changes) <= tolerance and np.linalg.norm(new - old) <= MAX_SETTLED_MOVE)
+
+
+def _can_shrink(g: Array, spread: float) -> bool:
+    """Tell whether a smaller design could avoid the points without a value. It cannot if the centre is one."""
+    return bool(np.isfinite(g[0]) and spread > MIN_SPREAD)
+
+
+def _plane_through(offsets: Array, g: Array) -> Array:
+    """Return the gradient of the least-squares plane that is zero at the centre."""
+    return np.asarray(np.linalg.lstsq(offsets, g)[0])
+
+
 def _downhill(offsets: Array, g: Array) -> Array:
-    """The direction in which g falls, with each infinite or undefined value put just beyond the others."""
-    gap = 2 * np.abs(g[np.isfinite(g)]).max(initial=0) or 1.0
-    slope = np.linalg.lstsq(offsets, np.nan_to_num(g, nan=-gap, neginf=-gap, posinf=gap))[0]
-    return np.asarray(-slope / (np.linalg.norm(slope) or 1))
+    """Return the direction in which g falls, with each infinite or undefined value put beyond all the others."""
+    largest = np.abs(g[np.isfinite(g)]).max(initial=0)
+    beyond = 2 * largest if largest else 1.0
+    gradient = _plane_through(offsets, np.nan_to_num(g, nan=-beyond, neginf=-beyond, posinf=beyond))
+    return np.asarray(-gradient / (np.linalg.norm(gradient) or 1))
 
 
 def _no_boundary(model: Model) -> GeorelError:
@@ -156,51 +407,3 @@ def _no_boundary(model: Model) -> GeorelError:
         "The response surface met an infinite g, and found no failure boundary near its design. "
         "Try a smaller spread, or analyze()."
     )
-
-
-def _design(kind: str, size: int) -> Array:
-    axes = np.eye(size)
-    if kind == "central composite":
-        reach = 2 ** (size / 4)  # rotatable; the whole design is shrunk so that its stars are at ±1
-        return np.vstack([np.zeros(size), axes, -axes, np.array(list(product((-1, 1), repeat=size))) / reach])
-    edges = [] if kind == "saturated" else [axes[i] + axes[j] for i, j in combinations(range(size), 2)]
-    return np.vstack([np.zeros(size), axes, -axes, *edges])
-
-
-def _terms(x: Array, cross_terms: bool) -> Array:
-    i, j = np.triu_indices(x.shape[-1], 1)
-    crosses = [x[..., i] * x[..., j]] if cross_terms else []
-    return np.concatenate([np.ones_like(x[..., :1]), x, x**2, *crosses], axis=-1)
-
-
-def _fit(problem: Problem, u: Array, g: Array, *, cross_terms: bool) -> Quadratic:
-    x = np.column_stack(list(problem.to_physical(u).values()))
-    scales = np.ptp(x, axis=0) / 2
-    if not np.all(scales > 0):
-        raise ConvergenceError("The response surface ran to the end of a variable's range; use analyze().")
-    coefficients = np.linalg.lstsq(_terms((x - x[0]) / scales, cross_terms), g)[0]
-    return Quadratic(tuple(problem.names), x[0], scales, cross_terms, coefficients)
-
-
-def _design_point(problem: Problem, surface: Quadratic, centre: Array) -> FormResult:
-    """The design point nearest the centre; far from its design a quadratic has roots that mean nothing."""
-    model = Model(Problem(surface, problem.random, correlation=problem.correlation))
-    try:
-        return form_result(search_from(model, centre), model)
-    except ConvergenceError as error:
-        if surface.cross_terms:
-            raise ConvergenceError(f"On the response surface, {error}") from None
-    # The quadratic turns back before it reaches zero. Its tangent plane still points the way.
-    plane = np.where(np.arange(len(surface.coefficients)) <= len(centre), surface.coefficients, 0)
-    model = Model(Problem(replace(surface, coefficients=plane), problem.random, correlation=problem.correlation))
-    return form_result(search_from(model, centre), model)
-
-
-def _settled(problem: Problem, old: Array, new: Array, tolerance: float) -> bool:
-    """|Δx/x| is small for every variable, with the std in place of x when x is near zero.
-
-    The move must also be short in standard deviations, since 5 % is a long way for a variable with a tiny COV.
-    """
-    before, after = problem.to_physical(old), problem.to_physical(new)
-    changes = [abs(after[n] - before[n]) / max(abs(before[n]), problem.random[n].std) for n in problem.names]
-    return bool(max(changes) <= tolerance and np.linalg.norm(new - old) <= 1)
