@@ -1,29 +1,66 @@
-"""Criteria that read an ultimate load off a test. Those drawn by eye get the fixed rules stated here."""
+"""Criteria that read an ultimate load off a test.
+
+The first three are drawn by eye in practice. The thresholds that stand in for the eye are ours.
+"""
 
 import numpy as np
 
 from georel import checks
 from georel.checks import Array
 from georel.foundations.load_curves import CurveFit
-from georel.foundations.load_test import MIN_STAGES, Construction, LoadTest, Ultimate, checked_width
+from georel.foundations.load_test import (
+    MIN_STAGES,
+    Construction,
+    LoadTest,
+    Ultimate,
+    checked_width,
+    envelope_from_origin,
+)
 from georel.summary import readable
 
 TOO_FEW = "Too few stages show any further settlement."
 
+INITIAL_PART = 0.4  # of the peak load; the stages up to it give the initial slope
+
+# A bend is no failure if it comes under both this load and this settlement.
+EARLY_LOAD = 0.5  # of the largest load
+FAILURE_RATIO = 0.1  # of the width
+FAILURE_SETTLEMENT = 0.025  # m, if the width is not known
+
+# Minimum slope. Slopes are shares of the initial slope.
+FLAT_SLOPE = 0.02
+FLAT_LOAD = 0.9  # of the largest load; a flat step below it is not the end of the curve
+STEADY_SLOPE = 0.15
+STEADY_RANGE = 0.03
+
+# Log-log
+LEAST_LOG_LOAD = 0.02  # of the largest load; logarithms magnify the error of the first readings
+BREAK_RATIO = 0.5  # the second slope over the first
+
+# Two-slope
+FINAL_PART = 0.9  # of the last settlement; the stages beyond it give the final line
+FINAL_RATIO = 0.25  # the final slope over the initial one
+
+# Davisson's offset is 0.15 inch + B / 120.
+DAVISSON_OFFSET = 0.00381  # m
+DAVISSON_DIVISOR = 120
+
 
 def _initial_stiffness(load: Array, settlement: Array) -> float:
-    """The slope of a line from the origin through the stages up to 40 % of the peak (at least two)."""
-    early = slice(max(2, int(np.argmax(load > 0.4 * load.max()))))
-    return float(load[early] @ load[early] / (load[early] @ settlement[early]))
+    """Fit the slope of a line from the origin through the early stages, of which it takes at least two."""
+    count = max(2, int(np.argmax(load > INITIAL_PART * load.max())))
+    early_load = load[:count]
+    early_settlement = settlement[:count]
+    return float(early_load @ early_load / (early_load @ early_settlement))
 
 
 def _is_early_bend(test: LoadTest, load: float) -> bool:
-    """Under half of the largest load, and at under 0.1 B of settlement (25 mm if the width is not known)."""
-    failure = 0.1 * test.width if test.width else 0.025
-    return bool(load < 0.5 * test.load.max() and test.settlement_at(load) < failure)
+    failure_settlement = FAILURE_RATIO * test.width if test.width else FAILURE_SETTLEMENT
+    return bool(load < EARLY_LOAD * test.load.max() and test.settlement_at(load) < failure_settlement)
 
 
-def _bend(name: str, drawn: Construction, load: float) -> Ultimate:
+def _result_at_bend(name: str, drawn: Construction, load: float) -> Ultimate:
+    """Take the load at a bend as the ultimate load, unless the bend is too early to be a failure."""
     test = drawn.test
     if load <= 0:
         return drawn.not_reached(name, "The lines do not meet at a load above zero.")
@@ -34,152 +71,337 @@ def _bend(name: str, drawn: Construction, load: float) -> Ultimate:
 
 
 def minimum_slope_load(test: LoadTest) -> Ultimate:
-    """Where the slope first reaches zero or a steady minimum (Vesic).
+    """Find the load at which the curve's slope first reaches zero or a steady minimum (Vesic).
 
-    Zero is under 2 % of the initial slope. Steady is two or more last steps under 15 % of it and within
-    3 % of it of each other.
+    Zero is under 2 % of the initial slope. Steady is two or more last steps under 15 % of it, and within 3 % of it of
+    each other.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load test.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in the test's unit. It is None, with the reason in `note`, if the test did not get that far.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 400, 600, 750, 800, 805], [0.002, 0.004, 0.007, 0.012, 0.020, 0.040])
+    >>> gr.minimum_slope_load(test).load
+    800.0
     """
     name = "minimum slope"
     load, settlement = test.envelope
     if len(load) < MIN_STAGES:
         return Construction(test).not_reached(name, TOO_FEW)
+
     initial = _initial_stiffness(load, settlement)
     slopes = np.diff(load) / np.diff(settlement) / initial
-    drawn = Construction(test, {"initial slope": (np.array([0, load.max()]), np.array([0, load.max() / initial]))})
-    if np.any(flat := (slopes < 0.02) & (load[:-1] > 0.9 * load.max())):
+    up_to_peak = np.array([0, load.max()])
+    drawn = Construction(test, {"initial slope": (up_to_peak, up_to_peak / initial)})
+
+    flat = (slopes < FLAT_SLOPE) & (load[:-1] > FLAT_LOAD * load.max())
+    if flat.any():
         start = int(flat.argmax())
-        drawn.lines["slope near zero"] = load[start : start + 2], settlement[start : start + 2]
+        step = slice(start, start + 2)
+        drawn.lines["slope near zero"] = (load[step], settlement[step])
         return drawn.found(name, load[start])
+
+    # Go back from the last step for as long as the slope stays low and steady.
     start = len(slopes)
-    while start and slopes[start - 1] < 0.15 and np.ptp(slopes[start - 1 :]) < 0.03:
+    while start > 0 and slopes[start - 1] < STEADY_SLOPE and np.ptp(slopes[start - 1 :]) < STEADY_RANGE:
         start -= 1
-    if len(slopes) - start < 2:
-        if test.plunged:
-            return drawn.found(name, load.max(), note="It plunged, so this is its largest load.")
-        return drawn.not_reached(name, f"The slope is not yet flat or steady: {slopes[-1]:.0%} of its first.")
-    drawn.lines["steady slope"] = load[[start, -1]], settlement[[start, -1]]
-    return _bend(name, drawn, load[start])
+    steady_steps = len(slopes) - start
+    if steady_steps >= 2:
+        ends = [start, -1]
+        drawn.lines["steady slope"] = (load[ends], settlement[ends])
+        return _result_at_bend(name, drawn, load[start])
 
-
-def _two_best_lines(x: Array, y: Array) -> tuple[int, list[Array]]:
-    """How many points lie on the first line, and the two lines."""
-    candidates = []
-    for split in range(2, len(x) - 1):
-        parts = slice(split), slice(split, None)
-        lines = [np.polyfit(x[part], y[part], 1) for part in parts]
-        error = sum(np.sum((np.polyval(line, x[part]) - y[part]) ** 2) for line, part in zip(lines, parts, strict=True))
-        candidates.append((error, split, lines))
-    return min(candidates, key=lambda candidate: candidate[0])[1:]
+    if test.plunged:
+        return drawn.found(name, load.max(), note="It plunged, so this is its largest load.")
+    return drawn.not_reached(name, f"The slope is not yet flat or steady: {slopes[-1]:.0%} of its first.")
 
 
 def log_log_load(test: LoadTest) -> Ultimate:
-    """The break in log load against log settlement (De Beer): the best two lines, the second at most half as steep.
+    """Find the load at the break in the plot of log load against log settlement (De Beer).
 
-    A first slope above 1 is the plate bedding in, and counts as 1. Logarithms magnify the first readings, so loads
-    under 2 % of the largest are left out, and after an early bend the search starts again from there. After a peak the
-    load counts as level with it.
+    It fits the best two lines, of which the second must be at most half as steep as the first. A first slope above 1
+    is the plate bedding in, and counts as 1. Loads under 2 % of the largest are left out, and after an early bend the
+    search starts again from there. After a peak, the load counts as level with it.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load test.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in the test's unit. It is None, with the reason in `note`, if there is no clear break.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 400, 600, 750, 800, 805], [0.002, 0.004, 0.007, 0.012, 0.020, 0.040])
+    >>> round(gr.log_log_load(test).load, -1)
+    750.0
     """
-    load, settlement = np.maximum.accumulate(test.envelope[0]), test.envelope[1]
+    load, settlement = test.envelope
+    load = np.maximum.accumulate(load)
+
     answer = Construction(test, view="log-log").not_reached("log-log", TOO_FEW)
-    first_stage = int(np.argmax(load >= 0.02 * load.max()))
+    first_stage = int(np.argmax(load >= LEAST_LOG_LOAD * load.max()))
     while len(load) - first_stage >= MIN_STAGES:
-        x, y = np.log(settlement[first_stage:]), np.log(load[first_stage:])
-        split, (first, second) = _two_best_lines(x, y)
-        corner = (second[1] - first[1]) / (first[0] - second[0]) if first[0] > second[0] + 1e-9 else np.inf
-        meet = np.clip(corner, x[0], x[-1])
-        drawn = Construction(test, view="log-log")
-        for label, line, ends in ("first line", first, [x[0], meet]), ("second line", second, [meet, x[-1]]):
-            drawn.lines[label] = np.exp(np.polyval(line, ends)), np.exp(ends)
-        answer = drawn.not_reached("log-log", "The log-log plot has no clear break.")
-        if first[0] > 0 and second[0] <= 0.5 * min(first[0], 1) and corner == meet:
-            answer = _bend("log-log", drawn, float(np.exp(min(np.polyval(first, corner), y.max()))))
-        if answer.load is not None or not _is_early_bend(test, load[first_stage + split - 1]):
+        x = np.log(settlement[first_stage:])
+        y = np.log(load[first_stage:])
+        points_on_first, first_line, second_line = _two_best_lines(x, y)
+        answer = _log_log_break(test, x, y, first_line, second_line)
+
+        bend_stage = first_stage + points_on_first - 1
+        if answer.load is not None or not _is_early_bend(test, load[bend_stage]):
             break
-        first_stage += split - 1
+        first_stage = bend_stage
     return answer
 
 
-def two_slope_load(test: LoadTest) -> Ultimate:
-    """Where the initial line meets the final one, if that is under a quarter as steep (NAVFAC).
+def _two_best_lines(x: Array, y: Array) -> tuple[int, Array, Array]:
+    """Return how many points lie on the first line, and each line's slope and intercept."""
+    errors = []
+    candidates = []
+    for split in range(2, len(x) - 1):
+        first_line, first_error = _line_through(x[:split], y[:split])
+        second_line, second_error = _line_through(x[split:], y[split:])
+        errors.append(first_error + second_error)
+        candidates.append((split, first_line, second_line))
+    return candidates[int(np.argmin(errors))]
 
-    The final line runs through the last tenth of the settlement, and at least three stages. After a peak it is level
-    with the peak.
+
+def _line_through(x: Array, y: Array) -> tuple[Array, float]:
+    """Return the least-squares line and its sum of squared errors."""
+    line = np.polyfit(x, y, 1)
+    return line, float(np.sum((np.polyval(line, x) - y) ** 2))
+
+
+def _log_log_break(test: LoadTest, x: Array, y: Array, first_line: Array, second_line: Array) -> Ultimate:
+    """Decide whether two lines through log load y against log settlement x make a break."""
+    first_slope, first_intercept = first_line
+    second_slope, second_intercept = second_line
+    corner = np.inf
+    if first_slope > second_slope + 1e-9:
+        corner = (second_intercept - first_intercept) / (first_slope - second_slope)
+
+    drawn = Construction(test, view="log-log")
+    drawn_corner = np.clip(corner, x[0], x[-1])
+    before = [x[0], drawn_corner]
+    after = [drawn_corner, x[-1]]
+    drawn.lines["first line"] = (np.exp(np.polyval(first_line, before)), np.exp(before))
+    drawn.lines["second line"] = (np.exp(np.polyval(second_line, after)), np.exp(after))
+
+    flattens = first_slope > 0 and second_slope <= BREAK_RATIO * min(first_slope, 1)
+    within_test = x[0] <= corner <= x[-1]
+    if not (flattens and within_test):
+        return drawn.not_reached("log-log", "The log-log plot has no clear break.")
+    log_load = min(np.polyval(first_line, corner), y.max())
+    return _result_at_bend("log-log", drawn, float(np.exp(log_load)))
+
+
+def two_slope_load(test: LoadTest) -> Ultimate:
+    """Find the load at which the curve's initial line meets its final one (NAVFAC).
+
+    The final line must be under a quarter as steep. It runs through the last tenth of the settlement, and at least
+    three stages. After a peak, it is level with the peak.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load test.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in the test's unit. It is None, with the reason in `note`, if the curve is still too steep.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 400, 600, 750, 800, 805], [0.002, 0.004, 0.007, 0.012, 0.020, 0.040])
+    >>> round(gr.two_slope_load(test).load, -1)
+    760.0
     """
+    name = "two-slope"
     load, settlement = test.envelope
     if len(load) < MIN_STAGES:
-        return Construction(test).not_reached("two-slope", TOO_FEW)
-    initial = _initial_stiffness(load, settlement)
-    last = slice(-max(3, int(np.count_nonzero(settlement > 0.9 * settlement[-1]))), None)
-    final, intercept = (0.0, load.max()) if test.softened else np.polyfit(settlement[last], load[last], 1)
-    rise, run = np.array([0, load.max()]), np.array([0, settlement[-1]])
-    drawn = Construction(test, {"initial line": (rise, rise / initial), "final line": (intercept + final * run, run)})
-    if final > 0.25 * initial:
-        return drawn.not_reached("two-slope", f"The last slope is still {final / initial:.0%} of the first.")
-    return _bend("two-slope", drawn, min(intercept * initial / (initial - final), load.max()))
+        return Construction(test).not_reached(name, TOO_FEW)
+
+    initial_slope = _initial_stiffness(load, settlement)
+    if test.softened:
+        final_slope = 0.0
+        intercept = load.max()
+    else:
+        count = max(3, int(np.count_nonzero(settlement > FINAL_PART * settlement[-1])))
+        final_slope, intercept = np.polyfit(settlement[-count:], load[-count:], 1)
+
+    loads = np.array([0, load.max()])
+    settlements = np.array([0, settlement[-1]])
+    drawn = Construction(test)
+    drawn.lines["initial line"] = (loads, loads / initial_slope)
+    drawn.lines["final line"] = (intercept + final_slope * settlements, settlements)
+
+    if final_slope > FINAL_RATIO * initial_slope:
+        return drawn.not_reached(name, f"The last slope is still {final_slope / initial_slope:.0%} of the first.")
+    where_they_meet = intercept * initial_slope / (initial_slope - final_slope)
+    return _result_at_bend(name, drawn, min(where_they_meet, load.max()))
 
 
 def _width(test: LoadTest, width: float | None) -> float:
-    return float(checks.positive("width", test.width)) if width is None else checked_width(width)
+    if width is None:
+        return float(checks.positive("width", test.width))
+    return checked_width(width)
 
 
 def settlement_ratio_load(
     test: LoadTest, *, width: float | None = None, ratio: float = 0.1, extrapolate: CurveFit | None = None
 ) -> Ultimate:
-    """The load at a settlement of 0.1 B (Vesic), or an earlier peak.
+    """Find the load at a settlement of a tenth of the width (Vesic), or an earlier peak.
 
-    `width` (m, usually 0.005 to 8) defaults to the test's; `ratio` is usually 0.002 to 0.5.
+    Parameters
+    ----------
+    test : LoadTest
+        The load test.
+    width : float, optional
+        B of the plate or pile (m), usually 0.005 to 8. The default is the test's own.
+    ratio : float, default 0.1
+        The settlement over the width, usually 0.002 to 0.5.
+    extrapolate : CurveFit, optional
+        A curve from `fit_load_curve`, which is followed if the test stopped short. It is not followed if it has no
+        asymptote, or if the test softened.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in the test's unit. It is None, with the reason in `note`, if the test stopped short.
+
+    Raises
+    ------
+    InputError
+        If neither the call nor the test gives a width.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 400, 600, 750, 800, 805], [0.002, 0.004, 0.007, 0.012, 0.020, 0.040])
+    >>> round(gr.settlement_ratio_load(test, width=0.3).load, 1)
+    802.5
     """
     checks.plausible("ratio", checks.positive("ratio", ratio), 0.002, 0.5, above="Is it in percent?")
-    return _crossing(f"{ratio:g}B", test, ratio * _width(test, width), 0.0, extrapolate, test.softened)
+    offset = ratio * _width(test, width)
+    return _crossing(f"{ratio:g}B", test, offset, flexibility=0.0, fit=extrapolate, failed=test.softened)
 
 
 def davisson_load(
     test: LoadTest, *, stiffness: float, width: float | None = None, extrapolate: CurveFit | None = None
 ) -> Ultimate:
-    """Davisson's limit for a pile: settlement = P / (AE/L) + 3.81 mm + B/120, or an earlier peak.
+    """Find Davisson's limit load of a pile, at a settlement of P / (AE/L) + 3.81 mm + B/120, or an earlier peak.
 
-    `width` (m, usually 0.005 to 8) defaults to the test's. `stiffness` is AE/L in kN/m. It is usually 1/50 to 100
-    times the test's secant stiffness at half load, and 5e4 B² to 1e7 B² (a concrete pile 3 m long).
-    A pile that plunged before the line gets its largest load.
+    A pile that plunged before that line gets its largest load.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load test, in kN.
+    stiffness : float
+        The pile's AE/L (kN/m). It is usually 1/50 to 100 times the test's secant stiffness at half load, and 5e4 B²
+        to 1e7 B² (a concrete pile 3 m long).
+    width : float, optional
+        B of the pile (m), usually 0.005 to 8. The default is the test's own.
+    extrapolate : CurveFit, optional
+        A curve from `fit_load_curve`, which is followed if the test stopped short. It is not followed if it has no
+        asymptote, or if the test softened.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in kN. It is None, with the reason in `note`, if the test stopped short.
+
+    Raises
+    ------
+    InputError
+        If neither the call nor the test gives a width.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 400, 600, 750, 800, 805], [0.002, 0.004, 0.007, 0.012, 0.020, 0.040])
+    >>> round(gr.davisson_load(test, stiffness=1.2e5, width=0.3).load)
+    754
     """
-    width, stiffness = _width(test, width), checks.positive("stiffness", stiffness)
-    half = 0.5 * test.envelope[0].max()
-    secant = half / test.settlement_at(half)
+    width = _width(test, width)
+    stiffness = checks.positive("stiffness", stiffness)
     if test.unit == "kPa":
         checks.caution("Davisson's limit needs loads in kN, as its stiffness is in kN/m, but this test is in kPa.")
     else:
-        least, most = min(secant / 50, 5e4 * width**2), min(100 * secant, max(2 * secant, 1e7 * width**2))
-        slips = {"below": "Is it in MN/m or kN/mm?", "above": "Is it AE, not yet divided by the length?"}
-        checks.plausible("stiffness", stiffness, least, most, "kN/m for this pile", **slips)
-    return _crossing("Davisson", test, 0.00381 + width / 120, 1 / stiffness, extrapolate, test.plunged)
+        _warn_of_unusual_stiffness(test, stiffness, width)
+    offset = DAVISSON_OFFSET + width / DAVISSON_DIVISOR
+    return _crossing("Davisson", test, offset, flexibility=1 / stiffness, fit=extrapolate, failed=test.plunged)
+
+
+def _warn_of_unusual_stiffness(test: LoadTest, stiffness: float, width: float) -> None:
+    """Compare AE/L with the test's own stiffness, and with that of long and of short piles of this width."""
+    half_load = 0.5 * test.envelope[0].max()
+    secant = half_load / test.settlement_at(half_load)
+    long_pile = 5e4 * width**2
+    short_pile = 1e7 * width**2
+    least = min(secant / 50, long_pile)
+    most = min(100 * secant, max(2 * secant, short_pile))
+    too_low = "Is it in MN/m or kN/mm?"
+    too_high = "Is it AE, not yet divided by the length?"
+    checks.plausible("stiffness", stiffness, least, most, "kN/m for this pile", below=too_low, above=too_high)
 
 
 def _crossing(
-    name: str, test: LoadTest, offset: float, flexibility: float, fit: CurveFit | None, failed: bool
+    name: str, test: LoadTest, offset: float, *, flexibility: float, fit: CurveFit | None, failed: bool
 ) -> Ultimate:
-    """The largest load before the curve crosses settlement = offset + flexibility × load."""
-    from scipy.optimize import brentq
-
-    load, settlement = (np.append(0, values) for values in test.envelope)
-    span = np.array([0, 1.1 * load.max()])
-    drawn = Construction(test, {"offset line" if flexibility else name: (span, offset + flexibility * span)})
+    """Find the largest load before the curve crosses the line settlement = offset + flexibility × load."""
+    load, settlement = envelope_from_origin(test)
+    drawn = Construction(test)
+    drawn_loads = np.array([0, 1.1 * load.max()])
+    line = (drawn_loads, offset + flexibility * drawn_loads)
     if flexibility:
-        drawn.lines["elastic shortening"] = span, flexibility * span
-    excess = settlement - offset - flexibility * load
-    if np.any(excess >= 0):
-        after = int(np.argmax(excess >= 0))
-        crossing = np.interp(0, excess[after - 1 : after + 1], load[after - 1 : after + 1])
-        return drawn.found(name, max(crossing, load[:after].max()))
-    short = f"The test stopped at {settlement[-1] / (settlement[-1] - excess[-1]):.0%} of the settlement needed."
+        drawn.lines["offset line"] = line
+        drawn.lines["elastic shortening"] = (drawn_loads, flexibility * drawn_loads)
+    else:
+        drawn.lines[name] = line
+
+    past_line = settlement - offset - flexibility * load
+    if np.any(past_line >= 0):
+        after = int(np.argmax(past_line >= 0))
+        around = slice(after - 1, after + 1)
+        at_line = np.interp(0, past_line[around], load[around])
+        return drawn.found(name, max(at_line, load[:after].max()))
+
     if fit is not None and fit.ultimate.load is not None and not test.softened:
-        with checks.generated_values():
-            beyond = offset + flexibility * fit.ultimate.load + 1
-            needed = brentq(lambda s: s - offset - flexibility * fit(s), 0, beyond)
-            along = np.linspace(0, needed, 100)
-            drawn.lines[f"{fit.model} curve"] = fit(along), along
-            note = f"On the {fit.model} curve, at {needed / settlement[-1]:.2g} times the last settlement."
-            return drawn.found(name, fit(needed), "extrapolated", note)
+        at_asymptote = offset + flexibility * fit.ultimate.load
+        return _crossing_on_fit(name, drawn, fit, offset, flexibility, beyond=at_asymptote + 1)
+
+    needed = settlement[-1] - past_line[-1]
+    short = f"The test stopped at {settlement[-1] / needed:.0%} of the settlement needed."
+    if fit is not None:
+        reason = "the test softened" if test.softened else "it has no asymptote"
+        short += f" The {fit.model} curve was not followed, because {reason}."
     if failed:
         basis = "measured" if test.softened else "extrapolated"
         return drawn.found(name, load.max(), basis, f"{short} It had plunged, so this is its largest load.")
     return drawn.not_reached(name, short)
+
+
+def _crossing_on_fit(
+    name: str, drawn: Construction, fit: CurveFit, offset: float, flexibility: float, *, beyond: float
+) -> Ultimate:
+    """Follow a fitted curve to the line, which it has crossed by a settlement of `beyond` (m)."""
+    from scipy.optimize import brentq
+
+    last_settlement = drawn.test.envelope[1][-1]
+    with checks.generated_values():  # the search tries settlements of over 1 m
+        needed = brentq(lambda settlement: settlement - offset - flexibility * fit(settlement), 0, beyond)
+        along = np.linspace(0, needed, 100)
+        drawn.lines[f"{fit.model} curve"] = (fit(along), along)
+        note = f"On the {fit.model} curve, at {needed / last_settlement:.2g} times the last settlement."
+        return drawn.found(name, fit(needed), "extrapolated", note)

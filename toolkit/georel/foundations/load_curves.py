@@ -9,34 +9,70 @@ import numpy as np
 from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
-from georel.foundations.load_test import Construction, LoadTest, Ultimate
+from georel.foundations.load_test import Construction, LoadTest, Ultimate, envelope_from_origin
 from georel.summary import Summarised
 
 MAX_REACH = 3.0  # an asymptote beyond this multiple of the largest load is set by noise, not by the test
+LOG_BOUND = 9  # each scaled parameter stays within exp(±9), so that a straight record cannot overflow
+LINE_STAGES = 3  # the fewest that can show whether a line is straight
+HANSEN_SHARE = 0.8  # of the ultimate load, which his curve carries at a quarter of the settlement
+HANSEN_TOLERANCE = 0.1  # by this fraction the test may differ from that; the limit is ours
 
 
 def _rise(x: Numbers) -> Numbers:
+    """Calculate 1 - exp(-x)."""
     return -np.expm1(-x)
 
 
-# Each model's equation, and starting values for a test scaled to end at (1, 1).
+def _hyperbolic(s: Numbers, a: float, b: float) -> Numbers:
+    return s / (a + b * s)
+
+
+def _double_exponential(s: Numbers, a: float, b: float, c: float, d: float) -> Numbers:
+    return a * _rise(b * s) + c * _rise(d * s)
+
+
+def _exponential_hyperbolic(s: Numbers, a: float, b: float, c: float, d: float) -> Numbers:
+    return a * _rise(b * s) + c * (1 - 1 / (1 + c * d * s))
+
+
+def _weibull(s: Numbers, a: float, b: float, e: float) -> Numbers:
+    return a * _rise(b * s**e)
+
+
+# Each model's load at a settlement s, and starting values for a test scaled to end at (1, 1).
 CURVE_MODELS: dict[str, tuple[Callable[..., Numbers], list[tuple[float, ...]]]] = {
-    "hyperbolic": (lambda s, a, b: s / (a + b * s), [(0.3, 0.7)]),
-    "double exponential": (
-        lambda s, a, b, c, d: a * _rise(b * s) + c * _rise(d * s),
-        [(0.3, 10, 1, 1), (0.8, 4, 1, 0.3), (0.1, 30, 2, 0.6)],
-    ),
-    "exponential-hyperbolic": (
-        lambda s, a, b, c, d: a * _rise(b * s) + c * (1 - 1 / (1 + c * d * s)),
-        [(0.3, 10, 1, 2), (1, 1, 0.3, 40), (0.7, 4, 0.5, 4)],
-    ),
-    "weibull": (lambda s, a, b, e: a * _rise(b * s**e), [(1.3, 1.5, 0.9)]),
+    "hyperbolic": (_hyperbolic, [(0.3, 0.7)]),
+    "double exponential": (_double_exponential, [(0.3, 10, 1, 1), (0.8, 4, 1, 0.3), (0.1, 30, 2, 0.6)]),
+    "exponential-hyperbolic": (_exponential_hyperbolic, [(0.3, 10, 1, 2), (1, 1, 0.3, 40), (0.7, 4, 0.5, 4)]),
+    "weibull": (_weibull, [(1.3, 1.5, 0.9)]),
 }
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CurveFit(Summarised):
-    """Call it with a settlement (0 to 2 m) for the load. `parameters` are the paper's, in the test's unit and m."""
+    """A curve fitted to a load test, as `fit_load_curve` returns it. Call it with a settlement (m) for the load.
+
+    Attributes
+    ----------
+    model : str
+        The curve's name.
+    parameters : dict of str to float
+        Those of the equation in `fit_load_curve`, in the test's unit and m.
+    ultimate : Ultimate
+        The curve's asymptote.
+    r_squared : float
+        The share of the loads' variance that the curve explains.
+    rmse : float
+        The root mean square error of the load, in the test's unit.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 500, 750, 800], [0.0025, 0.010, 0.030, 0.040])
+    >>> fit = gr.fit_load_curve(test)
+    >>> round(fit(0.09)), round(fit.r_squared, 2)
+    (900, 1.0)
+    """
 
     model: str
     parameters: dict[str, float]
@@ -45,50 +81,106 @@ class CurveFit(Summarised):
     rmse: float
 
     def __call__(self, settlement: Numbers) -> Numbers:
+        """Return the load, in the test's unit, at a settlement (m, usually up to 2)."""
         settlement = checks.non_negative("settlement", settlement)
         checks.plausible("settlement", settlement, 0, 2, "m", above="Is it in mm?")
-        return CURVE_MODELS[self.model][0](settlement, *self.parameters.values())
+        curve, _ = CURVE_MODELS[self.model]
+        return curve(settlement, *self.parameters.values())
 
     def summary(self) -> tuple[str, dict[str, Any]]:
-        return f"Fitted curve: {self.model}", {**self.ultimate.summary()[1], "R²": self.r_squared}
+        """Return the title and the rows that are shown when this result is printed."""
+        _, rows = self.ultimate.summary()
+        return f"Fitted curve: {self.model}", {**rows, "R²": self.r_squared}
 
 
 def fit_load_curve(test: LoadTest, model: str = "hyperbolic") -> CurveFit:
-    """Least squares in load on the envelope up to its peak. The ultimate load is the curve's asymptote."""
+    """Fit a load-settlement curve to a test, and take its asymptote as the ultimate load.
+
+    The fit is by least squares in load, on the envelope up to its peak.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load test.
+    model : str, default "hyperbolic"
+        The load at a settlement s, as in Kim, Hwang and Yoo (2016):
+
+        - "hyperbolic": s / (a + b s)
+        - "double exponential": a (1 - exp(-b s)) + c (1 - exp(-d s))
+        - "exponential-hyperbolic": a (1 - exp(-b s)) + c (1 - 1 / (1 + c d s))
+        - "weibull": a (1 - exp(-b s^e))
+
+    Returns
+    -------
+    CurveFit
+        With `ultimate`, `parameters` and `r_squared`. An asymptote over 3 times the largest load is "not reached".
+
+    Raises
+    ------
+    InputError
+        If the test has no more rising stages than the curve has parameters.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 500, 750, 800], [0.0025, 0.010, 0.030, 0.040])
+    >>> ultimate = gr.fit_load_curve(test).ultimate
+    >>> round(ultimate.load), ultimate.basis
+    (1000, 'extrapolated')
+    """
     from scipy.optimize import least_squares
 
     checks.one_of("model", model, CURVE_MODELS)
     curve, starts = CURVE_MODELS[model]
-    load, settlement = (values[: test.envelope[0].argmax() + 1] for values in test.envelope)
-    if len(load) <= len(starts[0]):
-        raise InputError(f"The {model} curve needs at least {len(starts[0]) + 1} rising stages, got {len(load)}.")
-    top, end = load[-1], settlement[-1]
+    load, settlement = test.envelope
+    rising = slice(load.argmax() + 1)
+    load = load[rising]
+    settlement = settlement[rising]
+    stages_needed = len(starts[0]) + 1
+    if len(load) < stages_needed:
+        raise InputError(f"The {model} curve needs at least {stages_needed} rising stages, got {len(load)}.")
+
+    # Fit the test scaled to end at (1, 1). The unknowns are the parameters' logarithms, which keeps them positive.
+    last_load = load[-1]
+    last_settlement = settlement[-1]
 
     def misfit(logs: Array) -> Numbers:
-        return curve(settlement / end, *np.exp(logs)) - load / top
+        return curve(settlement / last_settlement, *np.exp(logs)) - load / last_load
 
     fits = [
-        least_squares(misfit, np.log(start), bounds=(-9, 9), ftol=1e-12, xtol=1e-12, gtol=1e-12) for start in starts
+        least_squares(misfit, np.log(start), bounds=(-LOG_BOUND, LOG_BOUND), ftol=1e-12, xtol=1e-12, gtol=1e-12)
+        for start in starts
     ]
     best = min(fits, key=lambda fit: fit.cost)
-    p = np.exp(best.x).tolist()
-    if model == "hyperbolic":
-        parameters, asymptote = {"a": p[0] * end / top, "b": p[1] / top}, top / p[1]
-    elif model == "weibull":
-        parameters, asymptote = {"a": p[0] * top, "b": p[1] / end ** p[2], "e": p[2]}, p[0] * top
-    else:
-        d = p[3] / end if model == "double exponential" else p[3] / (end * top)
-        parameters, asymptote = {"a": p[0] * top, "b": p[1] / end, "c": p[2] * top, "d": d}, (p[0] + p[2]) * top
+    parameters, asymptote = _unscaled(model, np.exp(best.x).tolist(), last_load, last_settlement)
 
-    along = np.linspace(0, 1.25 * end, 100)
+    along = np.linspace(0, 1.25 * last_settlement, 100)
     drawn = Construction(test, {f"{model} curve": (curve(along, *parameters.values()), along)})
-    ultimate = _asymptote(model, drawn, asymptote)
-    squared = float(np.sum((best.fun * top) ** 2))
-    r_squared = 1 - squared / float(np.sum((load - load.mean()) ** 2))
-    return CurveFit(model, parameters, ultimate, r_squared, float(np.sqrt(squared / len(load))))
+    squared_error = float(np.sum((best.fun * last_load) ** 2))
+    squared_scatter = float(np.sum((load - load.mean()) ** 2))
+    return CurveFit(
+        model,
+        parameters,
+        ultimate=_result_at_asymptote(model, drawn, asymptote),
+        r_squared=1 - squared_error / squared_scatter,
+        rmse=float(np.sqrt(squared_error / len(load))),
+    )
 
 
-def _asymptote(name: str, drawn: Construction, load: float) -> Ultimate:
+def _unscaled(model: str, scaled: list[float], load: float, settlement: float) -> tuple[dict[str, float], float]:
+    """Return the parameters and the asymptote in the test's units, from those of the test divided by its end point."""
+    if model == "hyperbolic":
+        a, b = scaled
+        return {"a": a * settlement / load, "b": b / load}, load / b
+    if model == "weibull":
+        a, b, e = scaled
+        return {"a": a * load, "b": b / settlement**e, "e": e}, a * load
+
+    a, b, c, d = scaled
+    unit_of_d = settlement if model == "double exponential" else settlement * load
+    return {"a": a * load, "b": b / settlement, "c": c * load, "d": d / unit_of_d}, (a + c) * load
+
+
+def _result_at_asymptote(name: str, drawn: Construction, load: float) -> Ultimate:
     largest = drawn.test.envelope[0].max()
     if load > MAX_REACH * largest:
         return drawn.not_reached(name, f"No asymptote within {MAX_REACH:g} times the largest load.")
@@ -98,49 +190,98 @@ def _asymptote(name: str, drawn: Construction, load: float) -> Ultimate:
 
 
 def _later_stages(test: LoadTest, start: float, end: float) -> tuple[Array, Array]:
-    """The stages between these settlements, and earlier ones if needed to make three."""
+    """Return the stages between two settlements (m), and earlier ones if they are needed to make three."""
     load, settlement = test.envelope
-    last = int(np.count_nonzero(settlement <= end))
-    first = max(0, min(int(np.count_nonzero(settlement < start)), last - 3))
-    return load[first:last], settlement[first:last]
+    before_start = int(np.count_nonzero(settlement < start))
+    up_to_end = int(np.count_nonzero(settlement <= end))
+    first = max(0, min(before_start, up_to_end - LINE_STAGES))
+    return load[first:up_to_end], settlement[first:up_to_end]
 
 
 def chin_load(test: LoadTest, *, start: float = 0.4) -> Ultimate:
-    """Chin's load: one over the slope of the straight line of s/Q against s.
+    """Find Chin's ultimate load: one over the slope of the straight line of s/Q against s.
 
-    The early stages lie off that line, so it runs from `start` (0 to 1) times the last settlement to the end.
-    For a pile that softened, this is the load left after the peak.
+    For a pile that softened, this is the load that is left after the peak.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load test.
+    start : float, default 0.4
+        The early stages lie off the line, so it starts at this share of the last settlement (0 to 1). It starts
+        earlier if that is needed to take in three stages.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in the test's unit. It is None if it would be over 3 times the largest load.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([200, 500, 750, 800], [0.0025, 0.010, 0.030, 0.040])
+    >>> round(gr.chin_load(test).load)
+    1000
     """
-    load, settlement = _later_stages(test, checks.between("start", start, 0, 1) * test.envelope[1][-1], np.inf)
-    if len(load) < 3:
+    start = checks.between("start", start, 0, 1)
+    last_settlement = test.envelope[1][-1]
+    load, settlement = _later_stages(test, start * last_settlement, np.inf)
+    if len(load) < LINE_STAGES:
         return Construction(test, view="Chin").not_reached("Chin", "The line needs three stages.")
+
     slope, intercept = np.polyfit(settlement, settlement / load, 1)
-    line = settlement / (slope * settlement + intercept)
-    drawn = Construction(test, {"straight line": (line, settlement)}, "Chin")
-    return _asymptote("Chin", drawn, 1 / slope if slope > 0 else np.inf)
+    load_on_line = settlement / (slope * settlement + intercept)
+    drawn = Construction(test, {"straight line": (load_on_line, settlement)}, "Chin")
+    asymptote = 1 / slope if slope > 0 else np.inf
+    return _result_at_asymptote("Chin", drawn, asymptote)
 
 
 def brinch_hansen_load(test: LoadTest, *, start: float = 0.4) -> Ultimate:
-    """Brinch Hansen's 80 % load, which gives four times the settlement that 80 % of it gives.
+    """Find Brinch Hansen's 80 % load, which gives four times the settlement that 80 % of it gives.
 
-    The line √s/Q = C₁s + C₂ gives the load 1/(2√(C₁C₂)) at s = C₂/C₁. It runs from `start` (0 to 1) times the
-    settlement at the peak to twice that settlement. The 80 % point must lie within 10 % of the measured curve.
+    The line √s/Q = C₁s + C₂ gives the load 1/(2√(C₁C₂)) at s = C₂/C₁. The 80 % point must lie within 10 % of the
+    measured curve.
+
+    Parameters
+    ----------
+    test : LoadTest
+        The load test.
+    start : float, default 0.4
+        The line runs from this share of the settlement at the peak (0 to 1) to twice that settlement. It starts
+        earlier if that is needed to take in three stages.
+
+    Returns
+    -------
+    Ultimate
+        Its `load` is in the test's unit. It is None, with the reason in `note`, if the test does not fit the line.
+
+    Examples
+    --------
+    >>> test = gr.LoadTest([471, 800, 960, 1000], [0.0025, 0.010, 0.0225, 0.040])
+    >>> round(gr.brinch_hansen_load(test).load)
+    1000
     """
     name = "Brinch Hansen"
-    at_peak = test.envelope[1][test.envelope[0].argmax()]
-    load, settlement = _later_stages(test, checks.between("start", start, 0, 1) * at_peak, 2 * at_peak)
-    if len(load) < 3:
+    start = checks.between("start", start, 0, 1)
+    all_loads, all_settlements = envelope_from_origin(test)
+    at_peak = all_settlements[all_loads.argmax()]
+    load, settlement = _later_stages(test, start * at_peak, 2 * at_peak)
+    if len(load) < LINE_STAGES:
         return Construction(test, view="Brinch Hansen").not_reached(name, "The line needs three stages.")
+
     slope, intercept = np.polyfit(settlement, np.sqrt(settlement) / load, 1)
-    line = np.sqrt(settlement) / (slope * settlement + intercept)
-    drawn = Construction(test, {"straight line": (line, settlement)}, "Brinch Hansen")
+    load_on_line = np.sqrt(settlement) / (slope * settlement + intercept)
+    drawn = Construction(test, {"straight line": (load_on_line, settlement)}, "Brinch Hansen")
     if slope <= 0 or intercept <= 0:
         return drawn.not_reached(name, "The line of √s/Q against s gives no peak.")
-    peak, at = 0.5 / np.sqrt(slope * intercept), intercept / slope
-    loads, settlements = (np.append(0, values) for values in test.envelope)
-    if at / 4 > settlements[-1]:
+    ultimate = 0.5 / np.sqrt(slope * intercept)
+    at_ultimate = intercept / slope
+
+    # The test itself must pass through the 80 % point.
+    if at_ultimate / 4 > all_settlements[-1]:
         return drawn.not_reached(name, "The test stopped short of the 80 % point.")
-    measured = np.interp(at / 4, settlements, loads) / peak
-    if abs(measured / 0.8 - 1) > 0.1:
-        return drawn.not_reached(name, f"At a quarter of the settlement the test has {measured:.0%}, not 80%.")
-    return drawn.found(name, peak, "measured" if at <= settlements[-1] and peak <= loads.max() else "extrapolated")
+    share = np.interp(at_ultimate / 4, all_settlements, all_loads) / ultimate
+    if abs(share / HANSEN_SHARE - 1) > HANSEN_TOLERANCE:
+        return drawn.not_reached(name, f"At a quarter of the settlement the test has {share:.0%}, not 80%.")
+
+    within_test = at_ultimate <= all_settlements[-1] and ultimate <= all_loads.max()
+    return drawn.found(name, ultimate, "measured" if within_test else "extrapolated")

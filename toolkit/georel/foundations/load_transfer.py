@@ -1,13 +1,16 @@
 """The finite-difference solution for a batch of piles on t-z and Q-z springs.
 
-Marching up from a toe movement gives one point of the load-settlement curve with no matrix, and follows
-the curve through softening. Toe movements are handled as logarithms, because a long pile's can be tiny.
+Marching up from a toe movement gives one point of the load-settlement curve with no matrix, and follows the curve
+through softening. Toe movements are handled as logarithms (`log_toe`), because a long pile's can be tiny.
+
+A `head` array holds the settlement and the load at the piles' heads. Its first axis is indexed by SETTLEMENT and
+LOAD, and its last axis runs over the piles.
 """
 
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +18,25 @@ from georel.checks import Array, Numbers
 from georel.errors import ConvergenceError, InputError
 from georel.foundations.springs import SpringCurve
 
+SETTLEMENT = 0
+LOAD = 1
+
 TINY = 1e-280  # m; a toe movement at which every spring is still linear
 FAR = 1e6  # m; stands in for infinity when a spring never yields
-SCAN_STEP = np.log(1.25)
+
+# The mesh. A movement decays down an elastic pile as exp(-λz).
 MAX_DECAY = 0.15  # λh of an element; the error in head stiffness is about (λh)²/8
-SETTLEMENT, LOAD = 0, 1
+MAX_TOTAL_DECAY = 600  # λL; a TINY toe movement grows by exp(λL) up the pile, and must leave every spring linear
+
+# The scan for peaks of load
+SCAN_STEP = np.log(1.25)  # of the toe movement
+SCAN_BLOCK = 8192  # points marched together; keeps the arrays in cache
+JUST_PAST = 0.01  # in logarithms, so 1 %
+
+# The search for a load or a settlement
+TOLERANCE = 1e-11  # relative
+MAX_ITERATIONS = 200
+BISECT_AFTER = 8  # iterations; from then on every other step halves the bracket
 
 
 @dataclass(frozen=True)
@@ -32,131 +49,232 @@ class Segment:
     curve: SpringCurve
 
     def of(self, piles: Array) -> "Segment":
+        """Return this layer for some of the piles."""
         return Segment(_pick(self.thickness, piles), _pick(self.top, piles), _pick(self.bottom, piles), self.curve)
 
     def unsoftened(self) -> "Segment":
-        return replace(self, curve=replace(self.curve, ratios=tuple(np.maximum.accumulate(self.curve.ratios))))
+        """Return this layer with a spring that stays at its peak."""
+        ratios = tuple(np.maximum.accumulate(self.curve.ratios))
+        return replace(self, curve=replace(self.curve, ratios=ratios))
+
+
+class _End(NamedTuple):
+    """One end of a bracket: each pile's log toe movement, and the settlement or load that it gives at the head."""
+
+    log_toe: Array
+    value: Array
 
 
 def _pick(values: Numbers, piles: Any) -> Numbers:
     return values[piles] if np.ndim(values) else values
 
 
+def _log_miss(value: Array, target: Array) -> Numbers:
+    return np.log(np.maximum(value, 1e-300) / target)
+
+
 class PileBatch:
-    """Each property is one number, or a flat array with a value for each of `size` piles."""
+    """Piles that are solved together. Each property is one number, or a flat array with a value for each pile.
+
+    `stiffness` is EA (kN), `toe.top` is the toe's capacity (kN), and `elements` is the least number in a pile.
+    """
 
     def __init__(
         self, size: int, diameter: Numbers, stiffness: Numbers, toe: Segment, layers: list[Segment], elements: int
     ) -> None:
-        self.size, self.diameter, self.stiffness, self.toe, self.layers = size, diameter, stiffness, toe, layers
+        self.size = size
+        self.diameter = diameter
+        self.stiffness = stiffness
+        self.toe = toe
+        self.layers = layers
+
         # Each layer has its own mesh, doubled until it resolves the length over which load is shed.
-        self.elements, total_decay = [], 0.0
+        least_in_layer = max(2, int(np.ceil(elements / len(layers))))
+        self.elements = []
+        total_decay = 0.0
         for layer in layers:
             spring = np.maximum(layer.top, layer.bottom) * layer.curve.steepest / layer.curve.unit(diameter)
             decay = float(np.max(layer.thickness * np.sqrt(spring / stiffness)))
-            count = max(2, -(-elements // len(layers)))
-            self.elements.append(count * 2 ** int(np.ceil(np.log2(max(decay / (count * MAX_DECAY), 1)))))
+            too_coarse_by = max(decay / (least_in_layer * MAX_DECAY), 1)
+            doublings = int(np.ceil(np.log2(too_coarse_by)))
+            self.elements.append(least_in_layer * 2**doublings)
             total_decay += decay
-        if total_decay > 600:
-            raise InputError(f"The springs are too stiff for this pile (λL = {total_decay:.0f}, at most 600).")
+        if total_decay > MAX_TOTAL_DECAY:
+            raise InputError(
+                f"The springs are too stiff for this pile (λL = {total_decay:.0f}, at most {MAX_TOTAL_DECAY})."
+            )
 
     def march(self, toe_movement: Array, piles: Any = slice(None)) -> Iterator[tuple[Array, Array, Numbers]]:
-        """Movement, axial force and element length at the toe and then at the top of each element."""
-        diameter, stiffness = _pick(self.diameter, piles), _pick(self.stiffness, piles)
+        """Yield the movement, axial force and element length at the toe, and then at the top of each element."""
+        diameter = _pick(self.diameter, piles)
+        stiffness = _pick(self.stiffness, piles)
         movement = toe_movement
         force = _pick(self.toe.top, piles) * self.toe.curve(movement, diameter)
         yield movement, force, 0.0
+
         for layer, count in zip(reversed(self.layers), reversed(self.elements), strict=True):
             length = _pick(layer.thickness, piles) / count
             half_flexibility = length / (2 * stiffness)
-            bottom, top = _pick(layer.bottom, piles) * length, _pick(layer.top, piles) * length
-            uniform, shortening = np.array_equal(top, bottom), force * half_flexibility
+            bottom = _pick(layer.bottom, piles) * length
+            top = _pick(layer.top, piles) * length
+            varies = not np.array_equal(top, bottom)
+            resistance = bottom
+            half_shortening = force * half_flexibility
+
+            # Each element's spring is at its middle: go up half of it, add the friction, and go up the other half.
             for element in range(count):
-                movement = movement + shortening
-                resistance = bottom if uniform else bottom + (top - bottom) * (element + 0.5) / count
+                movement = movement + half_shortening
+                if varies:
+                    resistance = bottom + (top - bottom) * (element + 0.5) / count
                 force = force + resistance * layer.curve(movement, diameter)
-                shortening = force * half_flexibility
-                movement += shortening
+                half_shortening = force * half_flexibility
+                movement += half_shortening
                 yield movement, force, length
 
     def head(self, log_toe: Array, piles: Any = slice(None)) -> Array:
-        """Settlement and load at the head, stacked."""
+        """Return the settlement and the load at the head, stacked."""
         for node in self.march(np.exp(log_toe), piles):
-            last = node
-        return np.stack(last[:2])
+            settlement, load, _ = node
+        return np.stack([settlement, load])
 
     def scan(self) -> tuple[Array, Array]:
-        """Log toe movements, a column for each pile, that include every peak of load; and the head at each."""
-        curves = [self.toe.curve, *(layer.curve for layer in self.layers)]
-        ones = np.ones(self.size)
-        rows = [np.log(TINY) * ones]
-        at_tiny = self.head(rows[0])
+        """Return log toe movements that include every peak of load, a column for each pile, and the head at each."""
+        at_tiny = self.head(np.full(self.size, np.log(TINY)))
         if np.any(at_tiny[LOAD] <= 0):
             raise InputError("The pile has no resistance: its friction and toe resistance are all zero.")
-        falling = [np.outer(c.softening, c.unit(self.diameter) * ones) for c in curves if c.softening]
-        if falling:  # peaks lie between the head starting to soften and the toe finishing
-            first = np.log(np.min(falling, axis=(0, 1)) * TINY / at_tiny[SETTLEMENT])
-            last = np.log(np.max(falling, axis=(0, 1)))
-            count = int(np.ceil(np.max(last - first) / SCAN_STEP)) + 1
-            rows += [first - SCAN_STEP, *np.linspace(first, last - 0.01, count), last]
-        full = np.max([curve.movements[-1] * curve.unit(self.diameter) * ones for curve in curves], axis=0)
-        rows.append(np.log(1.01 * full))
-        if not all(curve.bounded for curve in curves):
-            rows.append(np.log(FAR) * ones)
-        log_toe = np.array(rows)
-        batches = np.array_split(log_toe[1:], min(len(rows) - 1, 1 + log_toe.size // 8192))
-        head = np.concatenate([at_tiny[:, None], *(self.head(batch) for batch in batches)], axis=1)
+
+        log_toe = self._movements_to_scan(at_tiny[SETTLEMENT])
+        later_rows = log_toe[1:]
+        block_count = min(len(later_rows), 1 + log_toe.size // SCAN_BLOCK)
+        later_heads = [self.head(block) for block in np.array_split(later_rows, block_count)]
+        head = np.concatenate([at_tiny[:, None], *later_heads], axis=1)
         self._sharpen_peaks(log_toe, head)
         return log_toe, head
 
+    def _movements_to_scan(self, settlement_at_tiny: Array) -> Array:
+        """List log toe movements, a row each, from TINY to where every spring is fully mobilised."""
+        curves = [self.toe.curve, *(layer.curve for layer in self.layers)]
+        ones = np.ones(self.size)
+        rows = [np.log(TINY) * ones]
+
+        # Peaks lie between the head starting to soften and the toe finishing.
+        falling = [np.outer(curve.softening, curve.unit(self.diameter) * ones) for curve in curves if curve.softening]
+        if falling:
+            first = np.log(np.min(falling, axis=(0, 1)) * TINY / settlement_at_tiny)
+            last = np.log(np.max(falling, axis=(0, 1)))
+            count = int(np.ceil(np.max(last - first) / SCAN_STEP)) + 1
+            rows.append(first - SCAN_STEP)
+            rows.extend(np.linspace(first, last - JUST_PAST, count))
+            rows.append(last)
+
+        last_points = [curve.movements[-1] * curve.unit(self.diameter) * ones for curve in curves]
+        rows.append(np.log((1 + JUST_PAST) * np.max(last_points, axis=0)))
+        if not all(curve.bounded for curve in curves):
+            rows.append(np.log(FAR) * ones)
+        return np.array(rows)
+
     def _sharpen_peaks(self, log_toe: Array, head: Array) -> None:
+        """Move each scanned point that is higher than its neighbours onto the peak between them, in place."""
         from scipy.optimize.elementwise import find_minimum
 
         load = head[LOAD]
-        before, piles = np.nonzero((load[1:-1] >= load[:-2]) & (load[1:-1] > load[2:] * (1 + 1e-12)))
-        if piles.size:
-            bracket = tuple(log_toe[before + offset, piles] for offset in range(3))
-            tolerances = {"xatol": 1e-7, "xrtol": 0, "frtol": 1e-11}
-            peak = find_minimum(lambda x, i: -self.head(x, i)[LOAD], bracket, args=(piles,), tolerances=tolerances)
-            log_toe[before + 1, piles], head[:, before + 1, piles] = peak.x, self.head(peak.x, piles)
+        is_peak = (load[1:-1] >= load[:-2]) & (load[1:-1] > load[2:] * (1 + 1e-12))
+        row_before, piles = np.nonzero(is_peak)
+        if not piles.size:
+            return
+
+        def negative_load(trial: Array, these_piles: Array) -> Numbers:
+            return -self.head(trial, these_piles)[LOAD]
+
+        row = row_before + 1
+        bracket = (log_toe[row - 1, piles], log_toe[row, piles], log_toe[row + 1, piles])
+        tolerances = {"xatol": 1e-7, "xrtol": 0, "frtol": TOLERANCE}
+        peak = find_minimum(negative_load, bracket, args=(piles,), tolerances=tolerances)
+        log_toe[row, piles] = peak.x
+        head[:, row, piles] = self.head(peak.x, piles)
 
     def first_reaching(self, quantity: int, target: Array) -> tuple[Array, Array, Array]:
-        """Where the head's SETTLEMENT or LOAD first reaches the target.
+        """Find where the head's SETTLEMENT or LOAD first reaches the target.
 
         Returns the log toe movement and the head there (infinite if never), and the largest load before it.
         """
         log_toe, head = self.scan()
         if quantity == SETTLEMENT:  # the head moves at least as far as the toe, so this row ends the search
-            beyond = np.maximum(log_toe[-1], np.log(np.maximum(target, TINY))) + 0.01
-            log_toe, head = np.vstack([log_toe, beyond]), np.concatenate([head, self.head(beyond)[:, None]], axis=1)
+            beyond = np.maximum(log_toe[-1], np.log(np.maximum(target, TINY))) + JUST_PAST
+            log_toe = np.vstack([log_toe, beyond])
+            head = np.concatenate([head, self.head(beyond)[:, None]], axis=1)
+
         reached = head[quantity] >= target * (1 - 1e-13)
-        row = reached.argmax(axis=0)
-        earlier = np.where(np.arange(len(log_toe))[:, None] < row, head[LOAD], 0).max(axis=0)
-        found = np.where(reached.any(axis=0), -np.inf, np.inf)  # the first row is a target of zero
-        at_head = np.stack([np.exp(found)] * 2)
-        piles = np.flatnonzero(row > 0)
-        ends = [(log_toe[i, piles], head[quantity, i, piles]) for i in (row[piles] - 1, row[piles])]
-        found[piles], at_head[:, piles] = self._solve(quantity, target[piles], piles, *ends[0], *ends[1])
-        return found, at_head, earlier
+        first_row = reached.argmax(axis=0)
+        is_earlier = np.arange(len(log_toe))[:, None] < first_row
+        largest_earlier_load = np.where(is_earlier, head[LOAD], 0).max(axis=0)
+
+        # A first row of 0 means that the target is zero, or is never reached.
+        found = np.where(reached.any(axis=0), -np.inf, np.inf)
+        at_head = np.stack([np.exp(found), np.exp(found)])
+
+        # For the other piles, the target lies between that row and the one before it.
+        piles = np.flatnonzero(first_row > 0)
+        row = first_row[piles]
+        low = _End(log_toe[row - 1, piles], head[quantity, row - 1, piles])
+        high = _End(log_toe[row, piles], head[quantity, row, piles])
+        found[piles], at_head[:, piles] = self._solve(quantity, target[piles], piles, low, high)
+        return found, at_head, largest_earlier_load
 
     def largest_load(self, settlement: Array) -> Array:
-        """The largest head load within a settlement. Only piles that may have peaked earlier are scanned."""
+        """Find the largest head load within a settlement. Only piles that may have peaked earlier are scanned."""
         load = self._load_past_softening(settlement)
-        if (unsure := np.flatnonzero(np.isnan(load))).size:
-            _, head, earlier = self._only(unsure).first_reaching(SETTLEMENT, settlement[unsure])
-            load[unsure] = np.maximum(head[LOAD], earlier)
+        unsure = np.flatnonzero(np.isnan(load))
+        if unsure.size:
+            _, head, earlier_load = self._only(unsure).first_reaching(SETTLEMENT, settlement[unsure])
+            load[unsure] = np.maximum(head[LOAD], earlier_load)
         return load
 
     def carries(self, load: Array, settlement: float) -> Array:
-        """Whether `largest_load` exceeds the load. One march settles it for most piles that are safe.
+        """Tell whether `largest_load` exceeds the load. One march decides it for most piles that are safe.
 
         A pile shortens by at most load·L/EA, so its toe may move by the rest of the settlement.
         """
-        toe = settlement - load * sum(layer.thickness for layer in self.layers) / self.stiffness
-        carried = (toe > 0) & (self.head(np.log(np.maximum(toe, TINY)))[LOAD] > load)
-        if (unsure := np.flatnonzero(~carried)).size:
-            carried[unsure] = self._only(unsure).largest_load(np.full(unsure.size, settlement)) > load[unsure]
+        length = sum(layer.thickness for layer in self.layers)
+        toe_movement = settlement - load * length / self.stiffness
+        head = self.head(np.log(np.maximum(toe_movement, TINY)))
+        carried = (toe_movement > 0) & (head[LOAD] > load)
+
+        unsure = np.flatnonzero(~carried)
+        if unsure.size:
+            largest = self._only(unsure).largest_load(np.full(unsure.size, settlement))
+            carried[unsure] = largest > load[unsure]
         return np.asarray(carried)
+
+    def _load_past_softening(self, settlement: Array) -> Array:
+        """Find the load at a settlement where it is provably the largest so far, and give NaN elsewhere.
+
+        Once the deepest softening spring has finished, the load can only rise. Until then, it is at most that
+        of the same pile with springs that never soften.
+        """
+        load = np.full(self.size, np.nan)
+        softening_ends = []
+        below_softening = 0  # the index of the first layer under every one that softens
+        for index, layer in enumerate(self.layers):
+            if falling := layer.curve.softening:
+                softening_ends.append(falling[1] * layer.curve.unit(self.diameter) * np.ones(self.size))
+                below_softening = index + 1
+        if not softening_ends or self.toe.curve.softening:
+            return load
+
+        # Find a toe movement at which all softening is over. It aims 2 % past the end, and is found to 1 %.
+        piles = np.arange(self.size)
+        lower_part = self._changed(layers=self.layers[below_softening:], elements=self.elements[below_softening:])
+        past_softening = 1.02 * np.max(softening_ends, axis=0)
+        log_tiny = np.full(self.size, np.log(TINY))
+        log_toe, _ = lower_part._toe_for(past_softening, piles, log_tiny, tolerance=0.01)
+
+        # Up to that movement, the pile without softening bounds the load and the settlement.
+        bound = self._changed(layers=[layer.unsoftened() for layer in self.layers]).head(log_toe)
+        piles = piles[bound[SETTLEMENT] < settlement]
+        _, head = self._toe_for(settlement[piles], piles, log_toe[piles])
+        load[piles] = np.where(head[LOAD] > bound[LOAD, piles], head[LOAD], np.nan)
+        return load
 
     def _only(self, piles: Array) -> "PileBatch":
         return self._changed(
@@ -167,62 +285,61 @@ class PileBatch:
             layers=[layer.of(piles) for layer in self.layers],
         )
 
-    def _load_past_softening(self, settlement: Array) -> Array:
-        """The load at a settlement where it is provably the largest so far, and NaN elsewhere.
-
-        Once the deepest softening spring has finished, the load can only rise. Until then, it is at most that
-        of the same pile with springs that never soften.
-        """
-        load, piles = np.full(self.size, np.nan), np.arange(self.size)
-        soft = {
-            index: falling[1] * layer.curve.unit(self.diameter) * np.ones(self.size)
-            for index, layer in enumerate(self.layers)
-            if (falling := layer.curve.softening)
-        }
-        if not soft or self.toe.curve.softening:
-            return load
-        finished = np.max(list(soft.values()), axis=0)
-        below = self._changed(layers=self.layers[max(soft) + 1 :], elements=self.elements[max(soft) + 1 :])
-        start = below._toe_for(1.02 * finished, piles, np.full(self.size, np.log(TINY)), tolerance=0.01)[0]
-        bound = self._changed(layers=[layer.unsoftened() for layer in self.layers]).head(start)
-        piles = piles[bound[SETTLEMENT] < settlement]
-        found = self._toe_for(settlement[piles], piles, start[piles])[1][LOAD]
-        load[piles] = np.where(found > bound[LOAD, piles], found, np.nan)
-        return load
-
     def _changed(self, **properties: Any) -> "PileBatch":
-        """A copy that keeps this batch's mesh."""
+        """Make a copy with other properties, which keeps this batch's mesh."""
         other = copy(self)
         vars(other).update(properties)
         return other
 
-    def _toe_for(self, settlement: Array, piles: Array, low: Array, tolerance: float = 1e-11) -> tuple[Array, Array]:
-        """As `_solve`, where the settlement only rises from the log toe movement `low` on."""
-        high = np.log(settlement)
-        at_low, at_high = (self.head(end, piles)[SETTLEMENT] for end in (low, high))
-        return self._solve(SETTLEMENT, settlement, piles, low, at_low, high, at_high, tolerance=tolerance)
+    def _toe_for(
+        self, settlement: Array, piles: Array, from_log_toe: Array, tolerance: float = TOLERANCE
+    ) -> tuple[Array, Array]:
+        """Solve for a settlement that only rises from `from_log_toe` on. The toe cannot move more than the head."""
+        to_log_toe = np.log(settlement)
+        low = _End(from_log_toe, self.head(from_log_toe, piles)[SETTLEMENT])
+        high = _End(to_log_toe, self.head(to_log_toe, piles)[SETTLEMENT])
+        return self._solve(SETTLEMENT, settlement, piles, low, high, tolerance)
 
     def _solve(
-        self, quantity: int, target: Array, piles: Array, *bracket: Array, tolerance: float = 1e-11
+        self, quantity: int, target: Array, piles: Array, low: _End, high: _End, tolerance: float = TOLERANCE
     ) -> tuple[Array, Array]:
-        """Regula falsi (Anderson-Björck) in log-log space, dropping each pile once it has converged."""
-        a, at_a, b, at_b = bracket
-        found, at_head, active = np.empty(len(piles)), np.empty((2, len(piles))), np.arange(len(piles))
-        miss_a, miss_b = (np.log(np.maximum(value, 1e-300) / target) for value in (at_a, at_b))
-        for iteration in range(200):
+        """Find the log toe movement, and the head there, at which the SETTLEMENT or LOAD meets the target.
+
+        This is regula falsi (Anderson-Björck) in log-log space. Each pile is dropped once it has converged.
+        """
+        found = np.empty(len(piles))
+        at_head = np.empty((2, len(piles)))
+        active = np.arange(len(piles))
+
+        # The root stays between a and b, of which b is the latest trial.
+        a = low.log_toe
+        b = high.log_toe
+        miss_a = _log_miss(low.value, target)
+        miss_b = _log_miss(high.value, target)
+        for iteration in range(MAX_ITERATIONS):
             if not active.size:
                 return found, at_head
-            # Bisecting now and then guarantees progress on a curve that is nearly flat.
-            x = (a + b) / 2 if iteration > 8 and iteration % 2 else b - miss_b * (b - a) / (miss_b - miss_a)
-            head = self.head(x, piles[active])
-            found[active], at_head[:, active] = x, head
-            miss = np.log(np.maximum(head[quantity], 1e-300) / target[active])
-            same_side = miss * miss_b > 0
-            shrink = 1 - miss / np.where(same_side, miss_b, np.inf)
-            a, miss_a = (
-                np.where(same_side, a, b),
-                np.where(same_side, miss_a * np.where(shrink > 0, shrink, 0.5), miss_b),
-            )
-            going = (np.abs(miss) > tolerance) & (np.abs(x - a) > 1e-12)
-            active, a, miss_a, b, miss_b = active[going], a[going], miss_a[going], x[going], miss[going]
+
+            if iteration > BISECT_AFTER and iteration % 2:
+                trial = (a + b) / 2  # guarantees progress on a curve that is nearly flat
+            else:
+                trial = b - miss_b * (b - a) / (miss_b - miss_a)
+            head = self.head(trial, piles[active])
+            found[active] = trial
+            at_head[:, active] = head
+            miss = _log_miss(head[quantity], target[active])
+
+            # Where a stays an end, shrink its miss, so that the next trial moves towards it.
+            a_stays = miss * miss_b > 0
+            shrink = 1 - miss / np.where(a_stays, miss_b, np.inf)
+            shrink = np.where(shrink > 0, shrink, 0.5)
+            a = np.where(a_stays, a, b)
+            miss_a = np.where(a_stays, miss_a * shrink, miss_b)
+
+            going_on = (np.abs(miss) > tolerance) & (np.abs(trial - a) > 1e-12)
+            active = active[going_on]
+            a = a[going_on]
+            b = trial[going_on]
+            miss_a = miss_a[going_on]
+            miss_b = miss[going_on]
         raise ConvergenceError(f"The load-transfer solution did not converge for {active.size} pile(s).")
