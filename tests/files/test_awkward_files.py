@@ -56,7 +56,7 @@ def test_a_reading_beyond_the_instruments_range(write, cell, side, number):
             gr.read_lab_values(path, "IVAN_IVAN", bounds="refuse")
 
 
-@pytest.mark.parametrize("label", ["{},", ",{}", "{}", "{} cycle 1:,", "--- {} ---,"])
+@pytest.mark.parametrize("label", ["{},", ",{}", "{}", "{} cycle 1:,", "--- {} ---,", "{},10:45"])
 def test_rows_that_name_a_phase_are_left_out(write, label):
     rows = ["load (kN),settlement (mm)", label.format("LOADING"), *STAGES[:5], label.format("Unloading"), *STAGES[5:]]
     path = write("\n".join(rows))
@@ -65,6 +65,14 @@ def test_rows_that_name_a_phase_are_left_out(write, label):
         assert test.load.tolist() == [0, 400, 800, 1200, 1600, 800, 0] and "Left out 2 row(s)" in test.notes[0]
     with pytest.raises(gr.InputError):
         gr.read_load_tests(path, phase_rows="keep")
+
+
+@pytest.mark.parametrize("gap", [",Unloading,,ok", ""])
+def test_unloading_to_the_mean_load_is_no_summary(write, gap):
+    loading = [f"{20 * i},{40 * i},{s},ok" for i, s in enumerate([0, 0.6, 1.5, 2.9, 5.2, 9.8, 21])]
+    rows = ["Gauge (kg/cm2),Load (tf),Settlement (mm),Remarks", *loading, gap, "60,120,19.1,ok", "0,0,15.4,ok"]
+    (test,) = gr.read_load_tests(write("\n".join(rows))).values()
+    assert len(test.load) == 9 and test.load.max() == pytest.approx(240 * 9.80665)
 
 
 @pytest.mark.parametrize(

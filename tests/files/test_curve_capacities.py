@@ -41,6 +41,13 @@ def test_a_pile_that_plunged_before_davissons_line_is_not_called_extrapolated():
     assert (found.plunged, found.extrapolated) == (("plunged",), ())
 
 
+def test_a_plunge_whose_load_wavers_is_not_called_extrapolated_either():
+    wavering = gr.LoadTest([*STAGES, 1002, 1001], np.array([0.5, 1, 1.5, 2, 2.3, 2.6, 6, 7]) / 1000)
+    found = gr.capacities_from_curves({"wavering": wavering}, predictions(["wavering"]), "Davisson")
+    assert found.ultimates["wavering"].basis == "measured" and found.plunged == ("wavering",)
+    assert found.table.measured["wavering"] == 1001
+
+
 def test_an_asymptote_beyond_the_loads_is_called_extrapolated():
     found = gr.capacities_from_curves(CURVES, predictions(["proof", "close"]), "Chin")
     assert list(found.table.measured) == pytest.approx([2000, 1140]) and found.extrapolated == ("proof", "close")

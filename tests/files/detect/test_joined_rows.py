@@ -59,6 +59,18 @@ def test_an_unfamiliar_sample_column_is_pointed_out(write):
     assert gr.read_lab_values(path, "su", names={"sample": "Sample No."}).tolist() == [22, 60]
 
 
+def test_specimens_without_their_samples_are_pointed_out(write):
+    with pytest.warns(gr.GeorelWarning, match="has 'Specimen' but no column 'sample'"):
+        gr.read_lab_values(write("Borehole,Depth,Specimen,su\nA,1,1,30\nA,1,2,32\nB,1,1,55\n"), "su")
+
+
+def test_a_name_that_comes_back_without_a_borehole_is_pointed_out(write):
+    path = write(four_boreholes("Borehole", holes=[""] * 4))
+    with pytest.warns(gr.GeorelWarning, match="'U1' stands in 4 separate places"):
+        gr.read_lab_values(path, "su")
+    assert len(gr.read_lab_values(path, "su", names={"sample": "Sample"})) == 3
+
+
 def test_a_blank_column_of_sample_names_is_left_out(write):
     path = write("Borehole,Sample ID,Depth (m),Su (kPa)\nBH1,,2.0,61\nBH1,,4.0,75\nBH2,,2.5,58\nBH2,,5.0,92\n")
     assert gr.read_lab_values(path, "Su").tolist() == [61, 75, 58, 92]
@@ -69,7 +81,8 @@ def test_an_ags_group_gives_the_same_samples_in_any_form(write):
     table = write("\n".join(SHEAR_BOX))
     group = gr.read_ags_group(whole, "SHBG")
     plain = write(group.to_csv(index=False), "plain.csv")
-    for source in (whole, table, group, plain, pd.read_csv(table), gr.read_table(table)):
+    mirrored = write("\n".join(",".join(line.split(",")[::-1]) for line in SHEAR_BOX), "mirrored.csv")
+    for source in (whole, table, mirrored, group, plain, pd.read_csv(table), gr.read_table(table)):
         values = gr.read_lab_values(source, "SHBG_PHI")
         assert values.tolist() == [28, 31, 34, 37] and values.index[0].startswith("BH1 2.0 4")
 

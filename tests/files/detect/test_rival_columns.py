@@ -18,7 +18,9 @@ def beside(table, heading, like, factor=0.8):
     return pd.DataFrame(table | {heading: [factor * value for value in table[like]]})
 
 
-@pytest.mark.parametrize("heading", ["Applied load on pile (MT)", "Beban (tonnes)", "P (t)", "Load on pile", "F (kN)"])
+@pytest.mark.parametrize(
+    "heading", ["Applied load on pile (MT)", "Beban (tonnes)", "P (t)", "Tonnes", "P", "Load on pile", "F (kN)"]
+)
 def test_a_jacks_pressure_beside_a_load(heading):
     table = pd.DataFrame({"Pressure (kg/cm2)": [0, 20, 40, 60, 80], heading: LOADS, "Settlement (mm)": SETTLEMENTS})
     with pytest.warns(gr.GeorelWarning, match="is not used. If the pressure is the jack's") as caught:
@@ -55,7 +57,7 @@ def test_a_rival_is_named_and_can_be_chosen_or_ignored(read, table, heading, lik
     ("read", "table", "heading", "like", "factor"),
     [
         (gr.read_load_tests, RECORD, "Applied load (kip)", "Load (kN)", 0.225),
-        (gr.read_load_tests, RECORD, "Load (% of design)", "Load (kN)", 0.1),
+        (gr.read_load_tests, RECORD, "Applied load (% of design)", "Load (kN)", 0.1),
         (gr.read_load_tests, RECORD, "Pressure (bar)", "Load (kN)", 0.1),
         (gr.read_load_tests, RECORD, "Toe settlement (mm)", "Settlement (mm)", 0.5),
         (gr.read_load_tests, {"Pressure": LOADS, "s": SETTLEMENTS}, "t (min)", "s", 3),
@@ -65,11 +67,13 @@ def test_a_rival_is_named_and_can_be_chosen_or_ignored(read, table, heading, lik
     ],
 )
 def test_the_same_values_and_other_quantities_are_no_rivals(recwarn, read, table, heading, like, factor):
-    if heading.startswith("Load ("):
-        table = {"load": LOADS, "settlement": SETTLEMENTS}
-        like = "load"
     read(beside(table, heading, like, factor))
     assert not recwarn.list
+
+
+def test_a_method_that_was_not_asked_for_is_no_rival():
+    table = beside(CAPACITIES, "beta capacity (kN)", "measured (kN)")
+    assert gr.read_capacity_tests(table, predicted=["predicted"]).attrs["notes"] == []
 
 
 def test_a_gauge_that_is_left_out_of_the_mean():

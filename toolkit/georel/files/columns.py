@@ -145,7 +145,7 @@ class Columns:
             if phase_rows == "detect" and not self._cells:
                 self._leave_out_phase_rows()
             if "keep" not in (summary_rows, table.attrs.get("summary_rows")):
-                self._leave_out_summaries()
+                self._leave_out_summaries(has_phases=phase_rows == "detect")
             elif self._cells:
                 table.attrs["summary_rows"] = "keep"  # for a reader that is given this table
         if ignore_columns:  # last, since such a column may hold the word "Mean"
@@ -808,9 +808,9 @@ class Columns:
     def _file_rows(self) -> list[Any]:
         return [file_row(self.table, label) for label in self.table.index]
 
-    def _leave_out_summaries(self) -> None:
+    def _leave_out_summaries(self, has_phases: bool) -> None:
         rows = self._file_rows()
-        is_summary, notes = find_summaries(self.table, rows, self.where)
+        is_summary, notes = find_summaries(self.table, rows, self.where, has_phases=has_phases)
         self.notes += notes
         if is_summary.any():
             left_out = [rows[i] for i in np.flatnonzero(is_summary)]

@@ -123,6 +123,7 @@ def capacities_from_curves(
     for name, ultimate in ultimates.items():
         curve = curves[name]
         largest = float(curve.load.max())
+        peak = curve.envelope[0].max()  # of the curve as the criteria see it, which may be a little lower
         measured.append(largest if ultimate.load is None else ultimate.load)
         if ultimate.load is None and curve.plunged:
             plunged.append(name)
@@ -130,7 +131,7 @@ def capacities_from_curves(
             proof_tests.append(name)
         elif ultimate.basis == "extrapolated" and ultimate.load > largest:
             extrapolated.append(name)
-        elif ultimate.basis == "extrapolated" and ultimate.load == largest and curve.plunged:
+        elif ultimate.basis == "extrapolated" and ultimate.load == peak and curve.plunged:
             plunged.append(name)
             ultimates[name] = replace(ultimate, basis="measured")  # only the settlement was extrapolated
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,6 +38,8 @@ MEASURED_COLUMN = Wanted(
     other_words=r"predict|calc|estimat|design|allow|working|ratio|settle|reached|\b(base|toe|tip|shaft|su|cu)\b|예측",
     vague=("capacity",),
 )
+# If the user lists the predictions, a column such as "beta capacity" is likely to be one that was not wanted.
+MEASURED_AMONG_METHODS = replace(MEASURED_COLUMN, words=r"measured|observed|(failure|test) load|load test|측정|실측")
 STIFFNESS_COLUMN = Wanted(("stiffness", "AE_over_L", "AE/L"), words=r"stiffness|\b(ae|ea) (over )?l\b")
 
 # The columns of a table of footings.
@@ -135,7 +138,7 @@ def read_capacity_tests(
     if wanted:
         methods = _predictions(columns, wanted, quantity)
     else:
-        footings = _footings(columns)
+        footings: dict[str, Any] = _footings(columns)
         methods = {theory: bearing_capacity(theory, **footings) for theory in theories}
     repeated = columns.table.duplicated()
     if repeated.any():
@@ -146,9 +149,11 @@ def read_capacity_tests(
         table["not_failed"] = not_failed(columns, marked, refusal="")
     else:
         not_failed(columns, marked, refusal="Pass proof_tests=True to read these, with a column not_failed.")
-    if not predicted:
+    if predicted:
+        warn_of_rivals(columns, MEASURED_AMONG_METHODS, quantity)
+    else:
         _note_possible_methods(columns, quantity)
-    warn_of_rivals(columns, MEASURED_COLUMN, quantity)
+        warn_of_rivals(columns, MEASURED_COLUMN, quantity)
     _add_site(columns, table)
     return columns.frame(table, unit=package_unit(quantity), methods=list(methods))
 

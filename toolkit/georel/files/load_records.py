@@ -23,7 +23,7 @@ from georel.files.detect.rival_columns import (
     warn_of_rivals,
 )
 from georel.files.detect.separate_tests import PILE as PILE
-from georel.files.detect.separate_tests import possible_test_columns, separate_tests
+from georel.files.detect.separate_tests import WITHIN_A_TEST, possible_test_columns, separate_tests
 from georel.files.formats.ags import is_ags, read_ags_group
 from georel.files.formats.encoding import FilePath, only_encoding
 from georel.files.options import checks_options, table_options
@@ -57,6 +57,7 @@ GAUGE_SPREAD = 0.9  # gauges disagree if they differ by this share of the larges
 GAUGE_MIN_SPREAD = 0.001  # provided that this share is more than this
 MIN_SETTLEMENT = 0.0002  # a test that settles less may have a column in m that was read as mm
 RESTART_AFTER = 0.005  # no test returns to zero after settling by this much
+RATIO_SPREAD = 0.05  # two columns are proportional if their ratio varies by less than this share
 SIGN_RATIO = 10  # a column is negative if its lowest value is this many times its highest
 
 
@@ -231,8 +232,9 @@ def _filled_gauges(columns: Columns) -> list[str]:
 
 def _warn_of_other_columns(columns: Columns, layout: _Layout) -> None:
     if layout.quantity == "pressure" and "load" not in columns.names:
+        pressure = numbers_or_nan(columns, layout.load)
         for header in columns.table:
-            if header not in columns.used and _may_be_a_force(columns, header):
+            if header not in columns.used and _may_be_a_force(columns, header, pressure):
                 columns.caution(
                     f"{columns.file}: {header!r} is not used. If the pressure is the jack's, name it load, with "
                     f"names={{'load': {header!r}}}. If not, list it in ignore_columns."
@@ -260,16 +262,29 @@ def _warn_of_other_columns(columns: Columns, layout: _Layout) -> None:
         note_possible_columns(columns, WIDTH_COLUMN, "length")
 
 
-def _may_be_a_force(columns: Columns, header: str) -> bool:
-    """Tell whether a heading has a unit of force, something like one (tonnes, MT), or a word for a load."""
+def _may_be_a_force(columns: Columns, header: str, pressure: Array) -> bool:
+    """Tell whether a column has something like a unit of force, a word for a load, or a fixed ratio to the pressure."""
     stated = quantity_of(split_header(header)[1])
     if stated is not None:
         return stated == "force"
-    words = heading_words(header)
-    if ABOUT_SOMETHING_ELSE.search(words) or "%" in header or np.isnan(numbers_or_nan(columns, header)).all():
+    values = numbers_or_nan(columns, header)
+    if "%" in header or np.isnan(values).all():
         return False
-    after_first_word = re.sub(r"^[^\W_]+", "", header)  # the t of "t (min)" is no tonne
-    return bool(unit_like(after_first_word, "force", heading=True) or re.search(FORCE_WORDS, words))
+    if unit_like(re.sub(r"^[tN]\b", "", header), "force", heading=True):  # the t of "t (min)" is no tonne
+        return True
+    words = heading_words(header)
+    if ABOUT_SOMETHING_ELSE.search(words) or WITHIN_A_TEST.search(words):
+        return False
+    if re.search(FORCE_WORDS, words):
+        return True
+
+    # A jack's load is its pressure times the area of its ram. A count of equal stages keeps such a ratio too.
+    loaded = (np.abs(pressure) > 0) & np.isfinite(values)
+    is_a_count = np.all(np.diff(values[loaded]) == 1)
+    if loaded.sum() < MIN_STAGES or is_a_count:
+        return False
+    ratios = values[loaded] / pressure[loaded]
+    return bool(np.ptp(ratios) < RATIO_SPREAD * np.abs(ratios).max())
 
 
 def _settlement_or_nan(columns: Columns, layout: _Layout) -> Array:

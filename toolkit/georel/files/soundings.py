@@ -28,7 +28,8 @@ DEPTH_COLUMN = Wanted(DEPTH, words=r"depth|tiefe|diepte|profond|깊이|심도", 
 CONE_COLUMN = Wanted(
     ("qc", "cone resistance", "SCPT_RES", "qt"),
     words=r"\bq ?c\b|cone|conus|\btip\b|spitz|pointe|선단",
-    other_words=r"\b(q ?t|qn\w*|u ?\d?|f ?[st]|net|total|corrected|area)\b|norm|pore|pwp|fric|sleeve|stress|sig|σ",
+    other_words=r"\b(q ?t|qn\w*|u ?\d?|f ?[st]|net|total|corrected|area|[sc] ?u)\b"
+    r"|norm|pore|pwp|fric|sleeve|stress|sig|σ|strength|modul",
     vague=("qt",),
 )
 SLEEVE_COLUMN = Wanted(

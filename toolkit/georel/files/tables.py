@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from georel import checks
 from georel.errors import InputError
 from georel.files.detect.decimal_marks import convert_columns, is_number, unbounded
-from georel.files.detect.headers import header_position, join_header
+from georel.files.detect.header_row import ROWS_EXAMINED, header_position
+from georel.files.detect.headers import join_header
 from georel.files.detect.phase_rows import find_phase_rows, phase_rows_note
 from georel.files.formats.cells import MAX_CELLS, Grid, delimited_grid
 from georel.files.formats.encoding import FilePath, decode, read_bytes
@@ -164,13 +165,13 @@ def _table(
         raise InputError(f"{name} needs a header and at least one row of data, in at most {MAX_CELLS:,} cells.")
 
     # Part the rows into a title, the header, the data and footnotes.
-    start = _ags_heading_position(grid, options.header_row)
-    is_ags_group = start is not None
-    if start is None:
+    ags_heading = _find_ags_heading(grid, options.header_row)
+    if ags_heading is None:
         start = header_position(grid, name, options.header_row)
         header, aliases, body = _split_at_header(grid, start, notes)
     else:
-        header, aliases, body = _split_ags_group(grid, start)
+        start, descriptor_column = ags_heading
+        header, aliases, body = _split_ags_group(grid, start, descriptor_column)
     around = [row for _, row in grid[:start]]
     while len(body) > 1 and _is_footnote(body[-1][1]):
         number, row = body.pop()
@@ -189,7 +190,7 @@ def _table(
     attrs["aliases"] = {label: aliases[j] for j, label in headers.items() if aliases[j]}
     attrs["title"] = _words_around(around)
     attrs["formula_rows"] = [number for number, row in body if delimiter is None and _is_computed(row)]
-    if is_ags_group:  # in which every row says that it is data
+    if ags_heading and all(_descriptor(row, ags_heading[1]) == "DATA" for _, row in body):
         attrs["summary_rows"] = "keep"
     attrs |= _unseen_parts(sheet, name, headers, grid[start][0], rows)
     return as_frame(columns, rows, name, notes, **attrs), cells
@@ -215,29 +216,34 @@ def _split_at_header(grid: Grid, start: int, notes: list[str]) -> tuple[list[str
     return join_header(grid, start, notes)
 
 
-def _ags_heading_position(grid: Grid, header_row: int | None) -> int | None:
-    """Return the position of the HEADING row, if the table is one AGS4 group with its rows' descriptors."""
-    descriptors = [row[0] for _, row in grid]
-    if "HEADING" not in descriptors:
-        return None
-    start = descriptors.index("HEADING")
-    if header_row not in (None, grid[start][0]):
-        return None
-    below = [row[0] for _, row in grid[start + 1 :] if row[0] in AGS_DESCRIPTORS or not _is_footnote(row)]
-    if "DATA" in below and set(below) <= set(AGS_DESCRIPTORS):
-        return start
+def _descriptor(row: list[Any], column: int) -> str:
+    return str(row[column]).upper() if column < len(row) else ""
+
+
+def _find_ags_heading(grid: Grid, header_row: int | None) -> tuple[int, int] | None:
+    """Return the position and the column of the word HEADING, if the table is one AGS4 group with its descriptors."""
+    for start, (number, row) in enumerate(grid[:ROWS_EXAMINED]):
+        words = [str(cell).upper() for cell in row]
+        if "HEADING" not in words or header_row not in (None, number):
+            continue
+        column = words.index("HEADING")
+        below = [_descriptor(later, column) for _, later in grid[start + 1 :]]
+        is_one_group = "HEADING" not in below and "GROUP" not in below
+        if "DATA" in below and below[0] in AGS_DESCRIPTORS and is_one_group:
+            return start, column
     return None
 
 
-def _split_ags_group(grid: Grid, start: int) -> tuple[list[str], list[list[str]], Grid]:
+def _split_ags_group(grid: Grid, start: int, descriptor_column: int) -> tuple[list[str], list[list[str]], Grid]:
     header = [str(cell) for cell in grid[start][1]]
     body = []
     for number, row in grid[start + 1 :]:
-        if row[0] == "UNIT":
+        descriptor = _descriptor(row, descriptor_column)
+        if descriptor == "UNIT":
             for j, unit in enumerate(row[: len(header)]):
-                if j > 0 and unit != "":
+                if j != descriptor_column and unit != "":
                     header[j] += f" ({unit})"
-        elif row[0] != "TYPE":
+        elif descriptor != "TYPE":
             body.append((number, row))
     return header, [[] for _ in header], body
 
@@ -247,7 +253,7 @@ def table_from_ags_rows(table: "pd.DataFrame") -> "pd.DataFrame":
 
     Any other table comes back as it is.
     """
-    if list(table.columns[:1]) != ["HEADING"] or not table.iloc[:, 0].isin(("UNIT", "TYPE")).any():
+    if list(table.columns).count("HEADING") != 1 or not table["HEADING"].isin(("UNIT", "TYPE")).any():
         return table
     cells = table.astype(object).where(table.notna(), "").to_numpy()
     rows = [list(table.columns), *cells.tolist()]

@@ -95,7 +95,7 @@ def _marks_shown(cells: list[Any]) -> dict[str, int]:
     first: dict[str, int] = {}
     for position, cell in enumerate(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            number = unbounded(cell)
+            number = UPPER_BOUND_SIGN.sub("", unbounded(cell))
             marks = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(number)]
             if len(marks) == 1:
                 first.setdefault(marks[0], position)

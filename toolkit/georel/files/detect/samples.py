@@ -5,6 +5,8 @@ sample: the specimen, the stage, the depth and measured properties. The option `
 """
 
 import re
+from collections import Counter
+from itertools import groupby
 
 import numpy as np
 
@@ -77,17 +79,21 @@ def table_samples(columns: Columns, value_header: str) -> list[str] | None:
     others = [header for header in columns.table if header != value_header]
     if samples is None:
         _warn_of_possible_samples(columns, others)
+        _warn_of_loose_specimens(columns, others)
         return None
     others = [header for header in others if header != columns.need(*SAMPLE_NAMES)]
     if len(set(samples)) < len(samples):
         samples = _part_by_other_columns(columns, samples, others, "{entry} {sample}")
         _refuse_long_samples(columns, samples)
+        _warn_of_scattered_samples(columns, samples, others)
     return samples
 
 
 def _is_ags_result(header: str) -> bool:
     """Tell whether it is an AGS4 heading that may differ between specimens, unlike the project or the kind of test."""
-    name = split_header(header)[0]
+    name = split_header(header)[0].upper()
+    if name == "HEADING":  # which only says that the row is data
+        return True
     is_a_place = name.startswith(("PROJ_", "HOLE_", "LOCA_"))
     is_a_kind_of_test = name.endswith(("_CODE", "_TYPE", "_TTYP", "_COND"))  # COND: undisturbed or remoulded
     return bool(AGS_HEADING.fullmatch(name)) and not is_a_place and not is_a_kind_of_test
@@ -155,7 +161,8 @@ def _refuse_long_samples(columns: Columns, samples: list[str]) -> None:
     import pandas as pd
 
     for header in _depth_headers(columns):
-        _, metres = look_up(split_header(header)[1] or "m") or ("length", 1)
+        unit = columns.unit("depth" if "depth" in columns.names else header)
+        _, metres = look_up(unit or "m") or ("length", 1)
         depths = pd.Series(metres * numbers_or_nan(columns, header)).groupby(np.array(samples))
         length = depths.max() - depths.min()
         if length.max() > MAX_SAMPLE_LENGTH:
@@ -163,6 +170,21 @@ def _refuse_long_samples(columns: Columns, samples: list[str]) -> None:
                 f"{columns.file}: sample {length.idxmax()!r} spans {length.max():.3g} m of depth, so its rows are not "
                 "one sample. Give each sample its own name, or rename the column."
             )
+
+
+def _warn_of_scattered_samples(columns: Columns, samples: list[str], headers: list[str]) -> None:
+    """Warn if a name comes back further down, as in U1, U2, U1, U2, and no column tells why."""
+    filled = [header for header in headers if columns.table[header].notna().any()]
+    if "sample" in columns.names or any(_is_place(columns, h) or SPECIMEN.fullmatch(heading_words(h)) for h in filled):
+        return
+    runs = Counter(name for name, _ in groupby(samples))
+    name, count = runs.most_common(1)[0]
+    if count > 1:
+        columns.caution(
+            f"{columns.file}: sample {name!r} stands in {count} separate places, and its rows are averaged. If they "
+            "are from different boreholes, add a column borehole. If they are one sample, pass "
+            f"names={{'sample': {columns.need(*SAMPLE_NAMES)!r}}}."
+        )
 
 
 def _warn_of_possible_samples(columns: Columns, headers: list[str]) -> None:
@@ -177,4 +199,21 @@ def _warn_of_possible_samples(columns: Columns, headers: list[str]) -> None:
                 f"{columns.file}: {header!r} is not used, so every row counts as a sample. If rows with one entry "
                 f"are specimens of one sample, pass names={{'sample': {header!r}}}; if not, "
                 f"ignore_columns=[{header!r}]."
+            )
+
+
+def _warn_of_loose_specimens(columns: Columns, headers: list[str]) -> None:
+    """Warn if specimens or stages are numbered anew, as within samples, while no column names the samples."""
+    if any(POSSIBLE_SAMPLE.fullmatch(heading_words(header)) for header in headers):
+        return
+    places = [filled_texts(columns, header) for header in headers if _is_place(columns, header)]
+    depths = [filled_texts(columns, header) for header in _depth_headers(columns)]
+    positions = list(zip(*places, *depths, strict=True))
+    has_own_positions = positions and len(set(positions)) == len(positions)
+    for header in headers:
+        is_numbered_anew = 1 < columns.table[header].nunique() < columns.table[header].count()
+        if SPECIMEN.fullmatch(heading_words(header)) and is_numbered_anew and not has_own_positions:
+            columns.caution(
+                f"{columns.file} has {header!r} but no column 'sample', so every row counts as a sample. If several "
+                f"rows are of one sample, add that column; if not, pass ignore_columns=[{header!r}]."
             )

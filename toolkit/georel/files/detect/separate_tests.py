@@ -90,10 +90,11 @@ def _start_afresh(parts: dict[str, list[int]], load: Array, settlement: Array) -
         falls_back = np.diff(settlement) < -NOISE_SHARE * np.nan_to_num(settlement).max()
         return bool(np.any(falls_back & (np.diff(load) >= 0)))
 
+    zero = settlement[0] if load[0] == 0 else 0  # a dial may not have been set to zero
     for rows in list(parts.values())[1:]:
         first = rows[0]
         if load[first] == 0:
-            is_fresh = settlement[first] <= ZERO_SETTLEMENT < settlement[first - 1]
+            is_fresh = settlement[first] <= zero + ZERO_SETTLEMENT
         else:
             is_fresh = settlement[first] < RESTART_SHARE * settlement[first - 1]
         if is_fresh and _is_loading(load[rows]):

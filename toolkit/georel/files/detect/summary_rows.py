@@ -44,12 +44,17 @@ class _Verdict(Enum):
     REFUSE = auto()
 
 
-def find_summaries(table: "pd.DataFrame", numbers: list[Any], where: Callable[[Any], str]) -> tuple[Array, list[str]]:
+def find_summaries(
+    table: "pd.DataFrame", numbers: list[Any], where: Callable[[Any], str], *, has_phases: bool = False
+) -> tuple[Array, list[str]]:
     """Return which rows to leave out, and notes on rows that were kept although they resemble a summary.
 
     `numbers` are the rows' numbers in the file, and `where` turns an index label into the file's name and row.
+    If the table `has_phases`, a gap is no sign of a summary: unloading often starts below one, at the mean load.
     """
     rows = _Rows(table, numbers)
+    if has_phases:
+        rows.set_apart[:] = False
     formula_rows = set(table.attrs.get("formula_rows", ()))
     is_summary = np.array([number in formula_rows for number in numbers])
     is_data = ~(is_summary | (rows.grade >= SHORT) | rows.blank_name)
