@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 import georel as gr
 from notebook_cells import run_notebook
@@ -231,6 +231,15 @@ def test_a_refit_says_first_that_it_is_synthetic_or_extrapolated_and_what_was_sc
     assert answer.index("do not cover your su") < answer.index("may carry")
     assert "leaves out 3 more, which screen removed" in answer
     assert "does not depend on model_cov, which you changed" in changed["_text"]
+
+
+def test_a_refit_whose_bias_drifts_says_so_before_the_answer(piers, tmp_path):
+    # No term describes these capacities, so a strong test lowers its own left-out prediction.
+    piers["measured (kPa)"] = gr.Lognormal(400, cov=0.1).sample(len(piers), seed=1)
+    changed = run_notebook("05", tests=saved(piers, tmp_path / "flat.csv"), bias_from_tests=True, **QUICK)
+    assert stats.spearmanr(changed["refitted"].left_out, changed["bias"].bias).statistic < -0.37  # 5 %, for 30 tests
+    answer = first_finding(changed)
+    assert answer.index("highest predictions are too high") < answer.index("may carry")
 
 
 def test_a_few_tests_of_one_pier_shape_lose_a_term_and_say_so(piers, tmp_path):

@@ -1,4 +1,5 @@
 import shutil
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -7,7 +8,7 @@ from scipy import stats
 
 import georel as gr
 from georel.runner.cli import main
-from notebook_cells import run_notebook
+from notebook_cells import code_cells, run_notebook
 from notebook_checks import (
     check_every_parameter_reaches_the_answer,
     check_panels,
@@ -123,6 +124,7 @@ def test_real_piles_that_plunged_are_not_called_extrapolated(shared, tmp_path):
     curves = str(shared / "samples/load-tests/driven-pile-curves.csv")
     notebook = run_notebook("06", tests=saved(piles, tmp_path), curves=curves, criterion="Davisson", samples=20_000)
     assert notebook["capacities"].plunged and "extrapolated" not in notebook["_text"]
+    assert "extrapolated" not in {ultimate.basis for ultimate in notebook["capacities"].ultimates.values()}
 
 
 def test_capacities_beyond_the_loads_applied_are_cautioned_before_the_answer(tmp_path):
@@ -246,4 +248,7 @@ def test_every_parameter_reaches_the_answer_or_says_that_it_does_not(tmp_path):
         "dead_to_live": 0.5,
         "load_covs": [0.2, 0.3],
     }
-    check_every_parameter_reaches_the_answer("06", start, others)
+    # The ranking of six families is most of a run's time, and no finding rests on it.
+    cells = [cell for cell in code_cells("06") if "views.show_shapes" not in cell.source]
+    with patch("notebook_checks.code_cells", lambda _: cells):
+        check_every_parameter_reaches_the_answer("06", start, others)

@@ -6,18 +6,25 @@ import pandas as pd
 
 from georel.display import listed, odds_of_beta
 from georel.fitting.bias import BiasStatistics
-from georel_views.aggregate_piers.words import FAR_APART, NOTICEABLE, misprint, origin, variance_shares
+from georel_views.aggregate_piers.words import FAR_APART, NOTICEABLE, drift, misprint, origin, variance_shares
 
 
-def cautions(*, plausible: bool, untested: Sequence[str], synthetic: bool, bias_from_tests: bool) -> str:
-    """Word what undoes the answer. `untested` names the design's values that lie outside those of the tests."""
+def cautions(*, plausible: bool, untested: Sequence[str], synthetic: bool, refit: BiasStatistics | None) -> str:
+    """Word what undoes the answer.
+
+    `untested` names the design's values that lie outside those of the tests. `refit` is the bias of the refitted
+    regression, if the answer comes from it.
+    """
     sentences = []
-    if bias_from_tests and synthetic:
+    if refit is not None and synthetic:
         sentences.append("Do not design with this: bias_from_tests is true, and the tests are synthetic.")
     if not plausible:
         sentences.append("Do not design with this: the paper's formula does not hold for this clay and these piers.")
-    if bias_from_tests and untested:
+    if refit is not None and untested:
         sentences.append(f"The answer is an extrapolation: the tests do not cover your {listed(untested)}.")
+    if refit is not None and (direction := drift(refit)):
+        end = "lowest" if direction == "rises" else "highest"
+        sentences.append(f"The refitted formula's {end} predictions are too high: check yours against Figure 3.")
     return " ".join(sentences)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import georel as gr
 from georel.display import counted, listed, say
 from georel.fitting.bias import BiasStatistics
-from georel_views.aggregate_piers.words import SIGNIFICANT, TERMS, origin
+from georel_views.aggregate_piers.words import TERMS, drift, origin
 
 
 def say_capacity(capacity: float, unimproved: float) -> None:
@@ -61,9 +61,9 @@ def say_bias(bias: BiasStatistics, as_published: BiasStatistics | None, *, tests
 
 
 def _drift(bias: BiasStatistics) -> str:
-    if bias.dependence_p is None or bias.rank_correlation is None or bias.dependence_p >= SIGNIFICANT:
+    direction = drift(bias)
+    if not direction:
         return "There is no clear sign that the bias drifts with the prediction."
-    direction = "rises" if bias.rank_correlation > 0 else "falls"
     return f"The bias {direction} with the prediction, so one factor will not suit weak and strong ground alike."
 
 
