@@ -19,6 +19,10 @@ def parameters(member):
         return []
 
 
+def is_ours(method):
+    return str(getattr(method, "__module__", "")).startswith("georel")
+
+
 def undocumented(member, text):
     """The parameters that head no entry, such as `width, length : float`."""
     headings = " ".join(re.findall(r"^([*\w, ]+?)(?: :.*)?$", text, re.MULTILINE))
@@ -37,7 +41,7 @@ def test_a_public_name_has_its_parameters_and_an_example(name):
 @pytest.mark.parametrize("name", [name for name, member in PUBLIC.items() if inspect.isclass(member)])
 def test_a_public_method_has_its_parameters(name):
     methods = {key: method for key, method in inspect.getmembers(PUBLIC[name], inspect.isroutine) if key[0] != "_"}
-    ours = {key: method for key, method in methods.items() if getattr(method, "__module__", "").startswith("georel")}
+    ours = {key: method for key, method in methods.items() if is_ours(method)}
     faults = {key: undocumented(method, inspect.getdoc(method) or "") for key, method in ours.items()}
     assert {key: names for key, names in faults.items() if names} == {}
 

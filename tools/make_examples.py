@@ -11,6 +11,7 @@ import georel as gr
 
 
 def scatter(rng: np.random.Generator, mean: float, cov: float, size: int) -> np.ndarray:
+    """Draw lognormal values."""
     return gr.Lognormal(mean, cov=cov).from_normal(rng.standard_normal(size))
 
 
@@ -48,7 +49,7 @@ def plate_tests(rng: np.random.Generator) -> pd.DataFrame:
 
 
 def soil_samples(rng: np.random.Generator) -> pd.DataFrame:
-    """The distributions of Table 5 of Kim, Hwang and Yoo (2016), about example means."""
+    """Draw from the distributions of Table 5 of Kim, Hwang and Yoo (2016), about example means."""
     columns = {
         "unit_weight (kN/m3)": rng.normal(18, 1.8, 80),
         "cohesion (kPa)": scatter(rng, 25, 0.4, 80),
@@ -58,7 +59,7 @@ def soil_samples(rng: np.random.Generator) -> pd.DataFrame:
 
 
 def pile_tests(rng: np.random.Generator) -> pd.DataFrame:
-    """Method A has a lognormal bias of mean 1.05 and COV 0.25; method B of 1.4 and 0.45."""
+    """Draw piles whose lognormal bias has a mean of 1.05 and a COV of 0.25 by method A, and 1.4 and 0.45 by B."""
     measured = scatter(rng, 3000, 0.5, 60)
     predicted = {
         f"predicted {name} (kN)": measured / scatter(rng, *bias, 60)
@@ -121,6 +122,7 @@ def pile_sites(rng: np.random.Generator) -> pd.DataFrame:
 
 
 def write_all(folder: Path) -> None:
+    """Write each table as a CSV file, from a seed of its own."""
     makers = [cpt, pier_tests, plate_tests, soil_samples, pile_tests, pile_database, pile_sites]
     tables = {make.__name__: make(np.random.default_rng(seed)) for seed, make in enumerate(makers, start=1)}
     tables["pile_curves"] = pile_curves(tables["pile_database"])

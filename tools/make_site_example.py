@@ -10,7 +10,7 @@ import georel as gr
 
 
 def site_cpt(rng: np.random.Generator) -> pd.DataFrame:
-    """A straight trend, plus Markov scatter of 1.4 MPa with a scale of fluctuation of 0.6 m."""
+    """Draw a straight trend, plus Markov scatter of 1.4 MPa with a scale of fluctuation of 0.6 m."""
     depth = np.arange(601) / 20
     correlation = np.exp(-2 * 0.05 / 0.6)
     scatter = rng.standard_normal(len(depth))
@@ -27,6 +27,7 @@ def site_samples(rng: np.random.Generator) -> pd.DataFrame:
 
 
 def write_all(folder: Path) -> None:
+    """Write each table as a CSV file, from a seed of its own."""
     for seed, make in enumerate([site_cpt, site_samples], start=1):
         table = make(np.random.default_rng(seed))
         table.to_csv(folder / f"synthetic_{make.__name__}.csv", index=False, lineterminator="\n", float_format="%g")

@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def refresh(path: Path) -> None:
+    """Run one notebook and save it, with the README's figure if it has that."""
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(
         notebook, kernel_name="python3", kernel_manager_class=OwnKernel, timeout=600, record_timing=False

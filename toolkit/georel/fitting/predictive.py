@@ -79,25 +79,25 @@ class PredictiveBias(RandomVariable):
             nodes = np.arcsinh((np.log(np.maximum(x, 0)) - self.centre) / self.scale)
         return np.clip(nodes, self._score.x[0], self._score.x[-1])
 
-    def to_normal(self, x: Numbers) -> Numbers:
+    def _to_normal(self, x: Numbers) -> Numbers:
         """Return the standard normal value that is as rare as the bias `x`."""
         return checks.plain(np.where(np.less_equal(x, 0), -np.inf, self._score(self._node_at(x))))
 
-    def from_normal(self, u: Numbers) -> Numbers:
+    def _from_normal(self, u: Numbers) -> Numbers:
         """Return the bias that is as rare as the standard normal value `u`."""
         nodes = self._node(np.clip(u, self._node.x[0], self._node.x[-1]))
         logs = self.centre + self.scale * np.sinh(nodes)
         return checks.plain(np.exp(np.clip(logs, -LARGEST_LOG, LARGEST_LOG)))
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         """Return the probability that the bias is at most `x`."""
         return special.ndtr(self.to_normal(x))
 
-    def sf(self, x: Numbers) -> Numbers:
+    def _sf(self, x: Numbers) -> Numbers:
         """Return the probability that the bias is above `x`."""
         return special.ndtr(-self.to_normal(x))
 
-    def pdf(self, x: Numbers) -> Numbers:
+    def _pdf(self, x: Numbers) -> Numbers:
         """Return the probability density at the bias `x`."""
         nodes = self._node_at(x)
         slope = self._score(nodes, 1) / (self.scale * np.cosh(nodes) * np.where(np.greater(x, 0), x, 1))

@@ -186,26 +186,26 @@ class ProvenBias(RandomVariable):
         self._normal_of_log = CubicSpline(logs, u)
         self._log_of_normal = CubicSpline(u, logs)
 
-    def from_normal(self, u: Numbers) -> Numbers:
+    def _from_normal(self, u: Numbers) -> Numbers:
         """Return the bias that is as rare as the standard normal value `u`."""
         logs, _ = _extended(self._log_of_normal, u)
         return checks.plain(np.exp(logs))
 
-    def to_normal(self, x: Numbers) -> Numbers:
+    def _to_normal(self, x: Numbers) -> Numbers:
         """Return the standard normal value that is as rare as the bias `x`."""
         u, _ = self._normal_and_slope(x)
         return checks.plain(u)
 
-    def pdf(self, x: Numbers) -> Numbers:
+    def _pdf(self, x: Numbers) -> Numbers:
         """Return the probability density at the bias `x`."""
         u, slope = self._normal_and_slope(x)
         return checks.plain(normal_density(u) * slope / np.where(np.greater(x, 0), x, 1))
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         """Return the probability that the bias is at most `x`."""
         return special.ndtr(self.to_normal(x))
 
-    def sf(self, x: Numbers) -> Numbers:
+    def _sf(self, x: Numbers) -> Numbers:
         """Return the probability that the bias is above `x`."""
         return special.ndtr(-self.to_normal(x))
 
