@@ -153,8 +153,14 @@ def test_systems_follow_each_part_and_ignore_what_cannot_change_the_outcome():
     covers = gr.Problem(lambda c: c + 2, {"c": UNIT})  # it has failed wherever the first part is undefined
     pf = 1 - (1 - TAIL(2.5)) * (1 - TAIL(2))
     assert SAMPLERS["monte_carlo"](gr.series(problem(2.2), covers)).pf == pytest.approx(pf, rel=0.05)
+
+
+@every_solver
+@pytest.mark.parametrize("system", [gr.series, gr.parallel])
+def test_a_part_that_refuses_every_point_is_reported_as_itself(solve, system):
+    other = gr.Problem(lambda b: 2 - b, {"b": UNIT})
     with pytest.raises(gr.InputError, match=r"^cohesion must be 0 or more"):
-        gr.parallel(problem(-50, "fail"), other)
+        solve(system(problem(-50, "fail"), other))
 
 
 def footing(phi, load, width=2.0):
