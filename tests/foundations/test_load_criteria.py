@@ -217,3 +217,30 @@ def test_real_piles(shared):
     for name in "7", "46", "289", "446":
         assert table.load["Davisson", name] == tests[name].load.max()
     assert table.load["log-log", "376"] == pytest.approx(table.load["Davisson", "376"], rel=0.1)
+
+
+def test_chin_says_that_a_softened_pile_gives_the_load_left_after_its_peak():
+    load = [0, 250, 500, 750, 950, 1000, 900, 780, 700, 650, 620]
+    settlement = np.array([0, 1, 2.2, 3.8, 6, 8, 13, 20, 30, 42, 55]) / 1000
+    result = gr.chin_load(gr.LoadTest(load, settlement))
+    assert result.load < 620
+    assert result.basis == "extrapolated"
+    assert "left after the peak of 1000 kN" in result.note
+
+
+@pytest.mark.parametrize("first_readings", [(0, 0, 0), (0, -0.02, -0.01), (0, 1e-6, 0), (0, 1e-6, 1e-6)])
+def test_a_load_carried_with_no_settlement_counts(first_readings):
+    settlement = np.array([*first_readings, 12, 26, 45, 75]) / 1000
+    test = gr.LoadTest([0, 50, 100, 200, 300, 400, 500], settlement)
+
+    # By hand, in mm: the curve 0.12 (Q - 100) meets Davisson's line 3.81 + 2.5 + Q / 200, and 0.1 B = 6.
+    assert gr.davisson_load(test, stiffness=2e5, width=0.3).load == pytest.approx(18.31 / 0.115, rel=1e-5)
+    assert gr.settlement_ratio_load(test, width=0.06).load == pytest.approx(150, rel=1e-5)
+    assert test.settlement_at(150) == pytest.approx(0.006, rel=1e-5)
+
+
+def test_a_gauge_that_first_moves_after_half_the_load():
+    test = gr.LoadTest([200, 400, 600, 700, 800, 900, 1000], np.array([0, 0, 0, 10, 20, 40, 80]) / 1000)
+    assert gr.davisson_load(test, stiffness=2e5, width=0.3).load == pytest.approx(66.31 / 0.095)
+    loads = [gr.ultimate_load(test, name, stiffness=2e5, width=0.3).load for name in gr.CRITERIA]
+    assert all(load is None or load > 600 for load in loads)

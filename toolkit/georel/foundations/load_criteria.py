@@ -346,7 +346,8 @@ def davisson_load(
 def _warn_of_unusual_stiffness(test: LoadTest, stiffness: float, width: float) -> None:
     """Compare AE/L with the test's own stiffness, and with that of long and of short piles of this width."""
     half_load = 0.5 * test.envelope[0].max()
-    secant = half_load / test.settlement_at(half_load)
+    first_settlement = test.envelope[1][0]  # stands in if the gauge had not yet moved at half the load
+    secant = half_load / (test.settlement_at(half_load) or first_settlement)
     long_pile = 5e4 * width**2
     short_pile = 1e7 * width**2
     least = min(secant / 50, long_pile)

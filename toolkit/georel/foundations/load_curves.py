@@ -10,7 +10,7 @@ from georel import checks
 from georel.checks import Array, Numbers
 from georel.errors import InputError
 from georel.foundations.load_test import Construction, LoadTest, Ultimate, envelope_from_origin
-from georel.summary import Summarised
+from georel.summary import Summarised, readable
 
 MAX_REACH = 3.0  # an asymptote beyond this multiple of the largest load is set by noise, not by the test
 LOG_BOUND = 9  # each scaled parameter stays within exp(±9), so that a straight record cannot overflow
@@ -201,7 +201,7 @@ def _later_stages(test: LoadTest, start: float, end: float) -> tuple[Array, Arra
 def chin_load(test: LoadTest, *, start: float = 0.4) -> Ultimate:
     """Find Chin's ultimate load: one over the slope of the straight line of s/Q against s.
 
-    For a pile that softened, this is the load that is left after the peak.
+    For a pile that softened, this is the load that is left after the peak, and the result's note says so.
 
     Parameters
     ----------
@@ -232,6 +232,10 @@ def chin_load(test: LoadTest, *, start: float = 0.4) -> Ultimate:
     load_on_line = settlement / (slope * settlement + intercept)
     drawn = Construction(test, {"straight line": (load_on_line, settlement)}, "Chin")
     asymptote = 1 / slope if slope > 0 else np.inf
+    peak = test.envelope[0].max()
+    if test.softened and asymptote <= peak:
+        note = f"The test softened: this is the load left after the peak of {readable(peak)} {test.unit}."
+        return drawn.found("Chin", asymptote, "extrapolated", note)
     return _result_at_asymptote("Chin", drawn, asymptote)
 
 

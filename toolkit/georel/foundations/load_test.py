@@ -150,7 +150,8 @@ class LoadTest(Summarised):
     def envelope(self) -> tuple[Array, Array]:
         """Load and settlement (m) at the end of each stage that goes further than any before it.
 
-        Zeros and unload-reload loops are left out. Softening and plunging are kept, after a loop too.
+        Unload-reload loops are left out. Softening and plunging are kept, after a loop too. It starts with the first
+        stage that settles, so both arrays are above zero; the criteria still count any load carried before that.
         """
         kept: list[tuple[float, float]] = []
         highest = 0.0  # the highest load so far
@@ -165,12 +166,12 @@ class LoadTest(Summarised):
                 kept.pop()
                 in_loop = True
             maybe_reloading = False
-            if load <= 0 or settlement <= 0:
+            is_new_stage = load > (1 + self.hold_tolerance) * highest
+            if load <= 0 or (settlement <= 0 and not (kept and is_new_stage)):
                 in_loop = bool(kept)
                 continue
 
             furthest = kept[-1][1] if kept else 0.0
-            is_new_stage = load > (1 + self.hold_tolerance) * highest
             is_held = not in_loop and abs(load - stage_load) <= self.hold_tolerance * stage_load
             if is_new_stage:
                 kept.append((load, max(settlement, furthest)))
@@ -286,8 +287,14 @@ class LoadTest(Summarised):
 
 
 def envelope_from_origin(test: LoadTest) -> tuple[Array, Array]:
-    """Return the envelope's loads and settlements (m), each with a zero in front."""
+    """Return the envelope's loads and settlements (m), after the origin and any load that caused no settlement."""
     load, settlement = test.envelope
+    first_movement = int(np.argmax((test.load > 0) & (test.settlement > 0)))
+    unmoved = test.load[:first_movement]
+    unmoved = unmoved[(unmoved > 0) & (unmoved < load[0])]
+    if len(unmoved):
+        load = np.append(unmoved.max(), load)
+        settlement = np.append(0, settlement)
     return np.append(0, load), np.append(0, settlement)
 
 
