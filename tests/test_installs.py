@@ -36,7 +36,8 @@ def test_run_and_lab_work_after_an_install(source, tmp_path):
 
     assert " reproduced, " in call(scripts / "georel", "run", "02", cwd=tmp_path)
     card = pd.read_csv(tmp_path / "results/02_bridge_pile_resistance_factors/scorecard.csv")
-    assert len(card) > 216 and card[card.quantity.str.startswith("φ:")].reconstructed.count() == 48
+    factors = card[card.quantity.str.startswith("φ:")]
+    assert len(factors) == 108 and factors[factors.source != "Table 5"].reconstructed.count() == 48
     if source == "wheel":
         check_a_new_study(scripts, tmp_path)
     with georel_lab([scripts / "georel"], tmp_path) as url:

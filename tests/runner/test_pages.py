@@ -168,6 +168,11 @@ def test_aligned_equations_become_rows(form, environment):
     assert html.count("<mtr") == 2 and "β" in html and "&lt;" in html and "&amp;" not in html
 
 
+def test_printed_text_that_arrives_in_pieces_is_one_block():
+    pieces = [new_output("stream", name="stdout", text=text) for text in ("β = ", "3.0\n", "done\n")]
+    assert "<pre>β = 3.0\ndone\n</pre>" in body(new_code_cell("x", outputs=pieces))
+
+
 def test_svg_and_latex_outputs_and_attached_images_are_kept():
     outputs = [
         new_output("display_data", {"image/svg+xml": "<svg><script/></svg>", "text/plain": "lost"}),

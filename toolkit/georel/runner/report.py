@@ -9,6 +9,7 @@ from typing import Any
 from urllib.parse import unquote
 
 import mistune
+from nbformat.v4 import new_output
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
@@ -108,7 +109,7 @@ def _cell_html(cell: Any) -> str:
         return ""
 
     shown = [output for output in cell.outputs if not (tagged(cell, "opening") and _is_findings(output))]
-    outputs = "".join(map(_output_html, shown))
+    outputs = "".join(map(_output_html, _with_prints_joined(shown)))
     code = highlight(cell.source, PythonLexer(), HtmlFormatter())
     if tagged(cell, "solution"):
         return f"<details><summary>Solution</summary>{code}{outputs}</details>"
@@ -207,6 +208,17 @@ def _picture_html(data: dict[str, Any], description: str = "Figure") -> str:
                 content = base64.b64encode(content.encode()).decode()
             return f'<img alt="{escape(description)}" src="data:{kind};base64,{escape(content)}">'
     return ""
+
+
+def _with_prints_joined(outputs: list[Any]) -> list[Any]:
+    """Join printed text that arrived in pieces. Where the kernel splits it depends on timing."""
+    joined: list[Any] = []
+    for output in outputs:
+        if joined and joined[-1].get("name") == output.get("name") == "stdout":
+            joined[-1] = new_output("stream", name="stdout", text=joined[-1].text + output.text)
+        else:
+            joined.append(output)
+    return joined
 
 
 def _output_html(output: Any) -> str:

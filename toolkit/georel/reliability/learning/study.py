@@ -57,7 +57,7 @@ class LearningResult(Summarised):
     history : DataFrame
         A row for each batch, with `calls`, `pf`, `beta`, and the interval's `low` and `high`.
     runs : DataFrame
-        A row for each run, with the random variables, `g`, and "g_" and the name of each failure mode.
+        A row for each run, with the random variables, `g`, and each failure mode's margin, as in `g_bearing`.
     note : str
         What became of undefined runs, and anything to know about the log.
     modes : DataFrame or None
