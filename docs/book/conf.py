@@ -47,3 +47,4 @@ html_title = f"georel {release}"
 html_static_path = ["static"]
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # a page opened as a file may not fetch the others
