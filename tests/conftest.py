@@ -1,10 +1,20 @@
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 # Two test workers and their kernels already fill a small machine.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+if not (find_spec("playwright") or os.environ.get("GEOREL_NEEDS_BROWSER")):
+    collect_ignore = ["browser"]
+
+
+def pytest_configure():
+    import matplotlib  # only now, since it loads OpenBLAS
+
+    matplotlib.use("agg")  # Windows and macOS would open a window for each figure
 
 
 @pytest.fixture(scope="session")

@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -24,7 +25,10 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
 def test_examples_print_what_their_comments_say(page, tmp_path):
     code = blocks(page, "python")
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    if "dask" in code:
+        pytest.importorskip("distributed")
+    no_windows = os.environ | {"MPLBACKEND": "agg"}
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=no_windows, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert done.stdout.splitlines() == re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE), done.stderr
 
