@@ -170,7 +170,10 @@ def png(fig: Figure) -> bytes:
         warnings.simplefilter("ignore", DeprecationWarning)  # between matplotlib and its own dependencies
         # savefig would draw everything twice.
         canvas.print_png(buffer, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-    missing_glyph = "A label uses characters that no installed font has. For Korean, install NanumGothic."
+    missing_glyph = (
+        "A label uses characters that no installed font has. For Korean, install NanumGothic. If matplotlib overlooks "
+        "a new font, delete the fontlist files in the folder that matplotlib.get_cachedir() names, and start again."
+    )
     for message in {missing_glyph if "Glyph" in str(item.message) else str(item.message) for item in caught}:
         warnings.warn(message, stacklevel=3)
     return buffer.getvalue()
