@@ -40,7 +40,7 @@ def aligned(**inputs: Any) -> tuple[Any, ...]:
     >>> predicted.tolist()
     [1000, 1400]
     """
-    labelled = [name for name, value in inputs.items() if _has_labels(value)]
+    labelled = [name for name, value in inputs.items() if has_labels(value)]
     for name in labelled[1:]:
         first = labelled[0]
         inputs[name] = _in_order_of(inputs[first], inputs[name], first, name)
@@ -53,7 +53,7 @@ def pairs_by_label(function: Callable[Arguments, Result]) -> Callable[Arguments,
 
     @functools.wraps(function)
     def with_aligned_arguments(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        if sum(map(_has_labels, (*args, *kwargs.values()))) < 2:
+        if sum(map(has_labels, (*args, *kwargs.values()))) < 2:
             return function(*args, **kwargs)
         call = signature.bind(*args, **kwargs)
         names = list(signature.parameters)[: len(call.args)]
@@ -64,7 +64,8 @@ def pairs_by_label(function: Callable[Arguments, Result]) -> Callable[Arguments,
     return with_aligned_arguments
 
 
-def _has_labels(value: Any) -> bool:
+def has_labels(value: Any) -> bool:
+    """Tell whether a value is a pandas Series or DataFrame, and so has row labels."""
     pandas = sys.modules.get("pandas")  # slow to import, and no Series can exist without it
     return pandas is not None and isinstance(value, pandas.Series | pandas.DataFrame)
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from georel.display import listed
 from georel.fitting.bias import BiasStatistics
+from georel.fitting.resistance_factor import SIGNIFICANCE
 
 TERMS = {
     "intercept": "constant",
@@ -16,7 +17,6 @@ TERMS = {
     "su*diameter_to_length": "strength × diameter/length",
 }
 CLAY_COV = {"COV of su (%)": "COV of the clay's strength (%)"}
-SIGNIFICANT = 0.05  # a p-value below this is taken as a real effect
 NOTICEABLE = 0.03  # two simulated factors that differ by a smaller share are called the same
 FAR_APART = 1.25  # FORM's factor over the simulated one, beyond which the far tail decides
 
@@ -28,7 +28,7 @@ def origin(synthetic: bool) -> str:
 
 def drift(bias: BiasStatistics) -> str:
     """Say whether the bias "rises" or "falls" with the prediction; empty if it shows no clear trend."""
-    if bias.dependence_p is None or bias.rank_correlation is None or bias.dependence_p >= SIGNIFICANT:
+    if bias.dependence_p is None or bias.rank_correlation is None or bias.dependence_p >= SIGNIFICANCE:
         return ""
     return "rises" if bias.rank_correlation > 0 else "falls"
 

@@ -8,8 +8,6 @@ import georel as gr
 from georel.checks import Numbers
 from georel.display import as_text
 
-SIGNIFICANT = 0.05  # a p-value below this is taken as a real effect
-
 
 def rounded(factor: Numbers) -> str:
     """Give a resistance factor to two decimals, or to two digits if it is very small."""

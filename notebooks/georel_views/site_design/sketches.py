@@ -74,12 +74,9 @@ def _pad_title(site: Site, footing: Footing) -> str:
     return "No footing is recommended"
 
 
-def ground_figure(site: Site, footing: Footing) -> Figure:
-    """Draw the stressed zone across the footing, the sounding and the samples, at one scale of depth."""
-    samples = site.samples
+def _draw_footing_and_sounding(pad: Axes, sounding: Axes, site: Site, footing: Footing, bottom: float) -> None:
+    """Draw the footing, and beside it the sounding with the stressed zone, both down to `bottom` (m)."""
     top, zone_bottom = footing.zone
-    bottom = 1.08 * max([1.2 * zone_bottom, *samples.used_depths])
-    fig, (pad, sounding, laboratory) = figure(3, height=3.9)
     draw_pad(pad, site, footing.width, span=zone_bottom - top, bottom=bottom)
     pad.set_title(_pad_title(site, footing))
 
@@ -87,6 +84,15 @@ def ground_figure(site: Site, footing: Footing) -> Figure:
     _shade_zone(sounding, footing)
     sounding.set(ylim=pad.get_ylim())
     sounding.legend(loc="upper center", ncols=2, fontsize=8, columnspacing=0.8)
+
+
+def ground_figure(site: Site, footing: Footing) -> Figure:
+    """Draw the stressed zone across the footing, the sounding and the samples, at one scale of depth."""
+    samples = site.samples
+    top, zone_bottom = footing.zone
+    bottom = 1.08 * max([1.2 * zone_bottom, *samples.used_depths])
+    fig, (pad, sounding, laboratory) = figure(3, height=3.9)
+    _draw_footing_and_sounding(pad, sounding, site, footing, bottom)
 
     laboratory.axhspan(top, zone_bottom, color=ORANGE, alpha=0.2, linewidth=0)
     for chosen, fill, label in [(samples.used, BLUE, "used"), (~samples.used, "white", "left out")]:
@@ -104,16 +110,10 @@ def ground_figure(site: Site, footing: Footing) -> Figure:
 
 def site_sketch(site: Site, footing: Footing, pile_length: float | None) -> Figure:
     """Draw the footing to build, the sounding with the zone that it stresses, and the pile, at one scale of depth."""
-    top, zone_bottom = footing.zone
+    _, zone_bottom = footing.zone
     bottom = max(view_depth(site), 1.1 * zone_bottom)
     fig, (pad, sounding, pile) = figure(3, height=3.4)
-    draw_pad(pad, site, footing.width, span=zone_bottom - top, bottom=bottom)
-    pad.set_title(_pad_title(site, footing))
-
-    draw_sounding(sounding, site, bottom)
-    _shade_zone(sounding, footing)
-    sounding.set(ylim=pad.get_ylim())
-    sounding.legend(loc="upper center", ncols=2, fontsize=8, columnspacing=0.8)
+    _draw_footing_and_sounding(pad, sounding, site, footing, bottom)
 
     draw_piles(pile, site, {"": pile_length})
     pile.set(title=f"Or piles, for {site.pile_load:,.0f} kN each", ylabel="", ylim=pad.get_ylim())

@@ -8,6 +8,7 @@ import pandas as pd
 
 import georel as gr
 from georel.display import listed, odds_of_beta
+from georel.fitting.resistance_factor import SIGNIFICANCE
 from georel_views.weathered_soil.inputs import Footing
 from georel_views.weathered_soil.names import (
     EUROCODE_APPROACHES,
@@ -26,7 +27,6 @@ from georel_views.weathered_soil.names import (
 FEW_TESTS = 20  # below this, the standard error of a COV is over a sixth of it
 FEW_SAMPLES = 20  # below this, the upper 95 % bound of a COV is over a third above it
 NOTICEABLY = 0.03  # a relative difference beyond the rounding of a parameter
-SIGNIFICANCE = 0.05
 FORM_TOO_HOPEFUL = 0.2  # in β, against sampling
 DEEPEST_SHALLOW = 4  # depth over width, beyond which a footing acts as a pile
 

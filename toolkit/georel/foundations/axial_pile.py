@@ -12,7 +12,7 @@ from georel.errors import InputError
 from georel.foundations import ground, labels
 from georel.foundations.load_transfer import FAR, LOAD, SETTLEMENT, PileBatch, Segment
 from georel.foundations.springs import SpringCurve, api_toe
-from georel.pairing import aligned
+from georel.pairing import aligned, has_labels
 
 BLOCK = 16_384  # piles solved together; keeps memory flat and the arrays in cache
 RIGID = 1e12  # kPa; no material has this modulus even in Pa, so it is meant as rigid
@@ -342,7 +342,7 @@ class AxialPile:
 
     def _series(self) -> dict[str, Numbers]:
         """Return the pandas Series among the layers' numbers and the pile's own."""
-        own = {name: value for name, value in vars(self).items() if labels.is_series(value)}
+        own = {name: value for name, value in vars(self).items() if has_labels(value)}
         return labels.series_in(self.layers) | own
 
     def _align_series(self) -> None:
@@ -354,7 +354,7 @@ class AxialPile:
 
     def _in_order(self, name: str, values: Numbers) -> Numbers:
         """Put a Series of loads or settlements in the order of the piles, if they have labels too."""
-        if labels.is_series(values) and (series := self._series()):
+        if has_labels(values) and (series := self._series()):
             first = next(iter(series))
             _, values = aligned(**{first: series[first], name: values})
         return values

@@ -8,22 +8,17 @@ from dataclasses import replace
 from typing import Any
 
 from georel import checks
-from georel.pairing import aligned
-
-
-def is_series(value: Any) -> bool:
-    """Tell whether a value has row labels, without importing pandas."""
-    return hasattr(value, "reindex")
+from georel.pairing import aligned, has_labels
 
 
 def without_labels(value: Any) -> Any:
-    """Turn a Series into an array, and return anything else as it is."""
-    return value.to_numpy() if is_series(value) else value
+    """Turn a labelled array, such as a Series, into a plain one, and return anything else as it is."""
+    return value.to_numpy() if hasattr(value, "reindex") else value
 
 
 def align_fields(record: Any) -> dict[str, Any]:
     """Put the Series among a frozen dataclass's fields in the order of the first, and return them by name."""
-    series = {name: value for name, value in vars(record).items() if is_series(value)}
+    series = {name: value for name, value in vars(record).items() if has_labels(value)}
     series = dict(zip(series, aligned(**series), strict=True))
     for name, value in series.items():
         object.__setattr__(record, name, value)

@@ -9,8 +9,8 @@ from georel import checks
 from georel.checks import Numbers
 from georel.errors import InputError
 from georel.foundations.ground import IN_PERCENT, usual_movement
-from georel.foundations.labels import is_series, without_labels
-from georel.pairing import aligned, pairs_by_label
+from georel.foundations.labels import without_labels
+from georel.pairing import aligned, has_labels, pairs_by_label
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class SpringCurve:
 
     def __call__(self, movement: Numbers, diameter: Numbers) -> Numbers:
         """Return the share of the resistance that a movement (m) mobilises on a pile of this diameter (m)."""
-        if is_series(movement):
+        if has_labels(movement):
             movement, diameter = aligned(movement=movement, diameter=diameter)
             diameter = without_labels(diameter)
 
