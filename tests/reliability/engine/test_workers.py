@@ -2,6 +2,7 @@
 
 import _thread
 import multiprocessing
+import signal
 import sys
 import threading
 import time
@@ -90,6 +91,15 @@ def test_a_notebooks_function_is_refused_before_it_breaks_a_spawned_pool(process
     assert processes.submit(abs, -1).result() == 1
 
 
+@pytest.fixture
+def ctrl_c_enabled():
+    """A shell starts a background job with Ctrl+C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c_enabled")
 @pytest.mark.parametrize("solver", [gr.monte_carlo, gr.active_learning])
 def test_ctrl_c_does_not_wait_for_a_run_to_end(solver):
     """As Ctrl+C on Windows, `interrupt_main` does not end a wait on a lock."""
