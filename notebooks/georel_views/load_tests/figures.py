@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -65,14 +66,18 @@ def show_biases(
     """Plot each method on all its tests, and the `case` in detail; then tabulate every case."""
     pictured = [label for label in biases if cases.group[label] is None or label == case]
     fig, axes = figure(2, rows=len(pictured), squeeze=False, height=3)
+    legend: dict[str, Artist] = {}
     for (left, right), label in zip(axes, pictured, strict=True):
         biases[label].plot(left)
         left.set(title=title(label, synthetic), xlabel=f"Predicted ({unit})", ylabel=f"Measured ({unit})")
         biases[label].plot(right, kind="bias")
         right.set(title="As biases; the dashed line is their mean", xlabel=f"Predicted ({unit})", ylim=(0, None))
+        left.get_legend().remove()
         right.get_legend().remove()
-        for line in right.lines:
-            line.set_label("")  # a legend would hide the low tests, which matter most
+        handles, names = left.get_legend_handles_labels()
+        legend.update(zip(names, handles, strict=True))
+    # Inside a plot, a legend would hide the low tests, which matter most, or be taken for some.
+    fig.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=3)
     show(fig)
 
     rows = [{"case": label} | _bias_row(found) for label, found in biases.items()]

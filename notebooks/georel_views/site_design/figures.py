@@ -36,7 +36,7 @@ def correlation_figure(site: Site, fit: Fluctuation | None) -> Figure:
         right.set_axis_off()
         return fig
     left.plot(fit.trend / 1000, fit.depth, "--", color=RED, label="trend of the layer")
-    left.legend(loc="upper right")
+    left.legend(loc="lower left")
     fit.plot(right).set_title("How alike two readings are, once the trend is removed")
     return fig
 
